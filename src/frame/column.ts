@@ -1,0 +1,177 @@
+import { inspect } from "node:util";
+import { InputError } from "../errors.js";
+
+/** How each element type is stored. Booleans take a byte each: 0 is false. */
+export interface ColumnOf {
+  f64: Float64Array;
+  f32: Float32Array;
+  i8: Int8Array;
+  u8: Uint8Array;
+  i16: Int16Array;
+  u16: Uint16Array;
+  i32: Int32Array;
+  u32: Uint32Array;
+  i64: BigInt64Array;
+  u64: BigUint64Array;
+  bool: Uint8Array;
+  text: readonly string[];
+}
+
+export type ElementType = keyof ColumnOf;
+export type Column = ColumnOf[ElementType];
+export type Value = number | bigint | boolean | string;
+export type NumberType = Exclude<ElementType, "i64" | "u64" | "bool" | "text">;
+export type ValueOf<T extends ElementType> = T extends NumberType
+  ? number
+  : T extends "bool"
+    ? boolean
+    : T extends "text"
+      ? string
+      : bigint;
+
+type TypedArray = Exclude<Column, readonly string[]>;
+type Slots = { readonly length: number; [index: number]: unknown };
+
+const ARRAYS = {
+  f64: Float64Array,
+  f32: Float32Array,
+  i8: Int8Array,
+  u8: Uint8Array,
+  i16: Int16Array,
+  u16: Uint16Array,
+  i32: Int32Array,
+  u32: Uint32Array,
+  i64: BigInt64Array,
+  u64: BigUint64Array,
+  bool: Uint8Array,
+} as const;
+
+export const ELEMENT_TYPES = [...Object.keys(ARRAYS), "text"] as readonly ElementType[];
+
+/** Half-open, because a double holds the powers of two exactly but not 2⁶³ − 1. */
+const INTEGER_RANGES = {
+  i8: [-(2 ** 7), 2 ** 7],
+  u8: [0, 2 ** 8],
+  i16: [-(2 ** 15), 2 ** 15],
+  u16: [0, 2 ** 16],
+  i32: [-(2 ** 31), 2 ** 31],
+  u32: [0, 2 ** 32],
+  i64: [-(2 ** 63), 2 ** 63],
+  u64: [0, 2 ** 64],
+} as const;
+
+export const isIntegerType = (type: ElementType) => type in INTEGER_RANGES;
+
+export const isNumberType = (type: ElementType): type is NumberType =>
+  type !== "i64" && type !== "u64" && type !== "bool" && type !== "text";
+
+export const storageName = (type: ElementType) => (type === "text" ? "array of strings" : ARRAYS[type].name);
+
+/** The class of a typed array. Unlike `instanceof`, this also knows arrays from a `vm` context. */
+export function typedArrayName(value: unknown): string | undefined {
+  return ArrayBuffer.isView(value) ? (value as TypedArray)[Symbol.toStringTag] : undefined;
+}
+
+/** The value as the element type holds it, or undefined if it does not fit. An f32 is rounded. */
+export function fitValue(type: ElementType, value: unknown): Value | undefined {
+  if (type === "text") return typeof value === "string" ? value : undefined;
+  if (type === "bool") {
+    const isBit = value === 0 || value === 1 || value === 0n || value === 1n;
+    return typeof value === "boolean" || isBit ? Boolean(value) : undefined;
+  }
+  if (typeof value !== "number" && typeof value !== "bigint") return undefined;
+  const number = Number(value);
+  if (type === "f64" || type === "f32") {
+    const stored = type === "f32" ? Math.fround(number) : number;
+    if (typeof value === "number")
+      return Number.isFinite(stored) === Number.isFinite(value) ? stored : undefined;
+    return Number.isFinite(stored) && BigInt(stored) === value ? stored : undefined;
+  }
+  const [low, high] = INTEGER_RANGES[type];
+  if (!Number.isInteger(number) || value < low || value >= high) return undefined;
+  return type === "i64" || type === "u64" ? BigInt(value) : number;
+}
+
+/** Builds a column value by value. `subject` names it when a value does not fit. */
+export function buildColumn(
+  type: ElementType,
+  length: number,
+  valueAt: (index: number) => unknown,
+  subject: string,
+): Column {
+  const slots = allocate(type, length);
+  for (let index = 0; index < length; index++) {
+    const value = valueAt(index);
+    const fitted = fitValue(type, value);
+    if (fitted === undefined) throw misfit(subject, index, value, type);
+    slots[index] = fitted;
+  }
+  return seal(slots);
+}
+
+/** The same values in another element type: the column itself when the type is the same. */
+export function convertColumn(column: Column, from: ElementType, to: ElementType, subject: string): Column {
+  if (from === to) return column;
+  if ((from === "text") !== (to === "text")) {
+    throw new InputError(`${subject} holds ${from}, which cannot become ${to}`);
+  }
+  const unrounded = (index: number) => {
+    const value = from === "bool" ? Number(column[index] !== 0) : column[index];
+    if (to === "f32" && typeof value === "number" && !Object.is(Math.fround(value), value)) {
+      throw misfit(subject, index, value, to);
+    }
+    return value;
+  };
+  return buildColumn(to, column.length, unrounded, subject);
+}
+
+function misfit(subject: string, row: number, value: unknown, type: ElementType): InputError {
+  const shown = inspect(value, { depth: 0, maxStringLength: 40 });
+  return new InputError(`${subject}, row ${row}: ${type} cannot hold ${shown}`);
+}
+
+export function valueAt(column: Column, type: ElementType, index: number): Value {
+  return type === "bool" ? column[index] !== 0 : (column[index] as Value);
+}
+
+export function sliceColumn(column: Column, start: number, end: number): Column {
+  return ArrayBuffer.isView(column)
+    ? column.subarray(start, end)
+    : Object.freeze(copyTexts(column, start, end));
+}
+
+// V8's own `slice` takes a slow path on frozen arrays.
+function copyTexts(texts: readonly string[], start: number, end: number): string[] {
+  const copy = new Array<string>(end - start);
+  for (let index = start; index < end; index++) copy[index - start] = texts[index] as string;
+  return copy;
+}
+
+export function takeColumn(column: Column, type: ElementType, rows: ArrayLike<number>): Column {
+  const slots = allocate(type, rows.length);
+  for (let index = 0; index < rows.length; index++) slots[index] = column[rows[index] as number];
+  return seal(slots);
+}
+
+export function concatColumns(parts: readonly Column[], type: ElementType): Column {
+  const slots = allocate(
+    type,
+    parts.reduce((length, part) => length + part.length, 0),
+  );
+  let offset = 0;
+  for (const part of parts) {
+    if (type !== "text") (slots as Float64Array).set(part as Float64Array, offset);
+    else for (let index = 0; index < part.length; index++) slots[offset + index] = part[index];
+    offset += part.length;
+  }
+  return seal(slots);
+}
+
+function allocate(type: ElementType, length: number): Slots {
+  return type === "text" ? new Array<string>(length) : new ARRAYS[type](length);
+}
+
+/** A typed array keeps its length and element type by itself; an array of strings must be frozen. */
+function seal(slots: Slots): Column {
+  return (Array.isArray(slots) ? Object.freeze(slots) : slots) as Column;
+}

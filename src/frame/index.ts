@@ -1,0 +1,18 @@
+export { InputError, LimitError, OutputError } from "../errors.js";
+export type { Column, ColumnOf, ElementType, ValueOf } from "./column.js";
+export { defineFrame, type FrameDefinition, type FrameOf, frame } from "./define.js";
+export { MAX_HISTOGRAM_BINS } from "./histogram.js";
+export { max, mean, median, min, quantile, std, sum } from "./statistics.js";
+export type {
+  AnyFrame,
+  Columns,
+  Computation,
+  Frame,
+  FrameMembers,
+  Groups,
+  Histogram,
+  HistogramOptions,
+  Row,
+  Schema,
+  SortKey,
+} from "./types.js";
