@@ -1,0 +1,14 @@
+/** Bytes in one configuration file. */
+export const MAX_CONFIG_BYTES = 16 * 1024 * 1024;
+/** Files that include one another in a chain, not counting the first. */
+export const MAX_INCLUDE_DEPTH = 32;
+/** `include` calls in all. Depth alone does not bound files that each include the next twice. */
+export const MAX_INCLUDES = 1000;
+/** Brackets, signs and powers inside one another. */
+export const MAX_EXPRESSION_DEPTH = 100;
+/** Characters and items that `+` and copies of dictionaries may make in all. */
+export const MAX_JOINED_ITEMS = 10_000_000;
+/** Problems listed before reading stops. */
+export const MAX_CONFIG_PROBLEMS = 50;
+export const MAX_THREADS = 1024;
+export const MAX_SEED = Number.MAX_SAFE_INTEGER;
