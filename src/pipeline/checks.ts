@@ -1,0 +1,62 @@
+import { describe } from "./describe.js";
+import { NetworkError } from "./errors.js";
+import { MAIN, type Plan } from "./plan.js";
+
+/** A user's function, once the builder's types have done their work. */
+export type Fn = (...values: unknown[]) => unknown;
+
+export function checkFunction(kind: string, fn: unknown): Fn {
+  if (typeof fn !== "function") throw new NetworkError(`${kind} needs a function, not ${describe(fn)}`);
+  return fn as Fn;
+}
+
+export function checkSync(kind: string, fn: unknown, remedy = "compute the value with mapAsync first"): Fn {
+  const tag = Object.prototype.toString.call(fn);
+  if (tag === "[object AsyncFunction]" || tag === "[object AsyncGeneratorFunction]") {
+    throw new NetworkError(`${kind} does not wait for an async function: ${remedy}`);
+  }
+  return checkFunction(kind, fn);
+}
+
+/** Checks the function of a stage that has an async twin, such as `map` and `mapAsync`. */
+export function checkTwin(kind: string, fn: unknown, isAsync: boolean): Fn {
+  return isAsync ? checkFunction(`${kind}Async`, fn) : checkSync(kind, fn, `use ${kind}Async`);
+}
+
+export function checkCount(what: string, value: number, least: number): void {
+  if (!Number.isSafeInteger(value) || value < least) {
+    throw new NetworkError(`${what} must be a whole number, at least ${least}, not ${describe(value)}`);
+  }
+}
+
+export function checkOutputName(name: unknown): string {
+  if (typeof name !== "string" || name === "") {
+    throw new NetworkError(`an output's name must be a non-empty string, not ${describe(name)}`);
+  }
+  if (name === MAIN) throw new NetworkError(`"${MAIN}" is the name of the main output: choose another`);
+  return name;
+}
+
+export function checkFields(kind: string, fields: readonly unknown[]): readonly PropertyKey[] {
+  const areKeys = fields.every((field) => ["string", "number", "symbol"].includes(typeof field));
+  if (fields.length === 0 || !areKeys || new Set(fields).size < fields.length) {
+    throw new NetworkError(`${kind} needs one or more distinct field names, not ${describe(fields)}`);
+  }
+  return fields as readonly PropertyKey[];
+}
+
+/** Checks a sub-pipe that is run afresh for each item. */
+export function checkPerItem(kind: string, plan: Plan): Plan {
+  if (plan.ends) throw new NetworkError(`${kind} needs a sub-pipe that passes items on, not one that ends`);
+  if (plan.names.length > 0) {
+    throw new NetworkError(
+      `${kind} runs its sub-pipe afresh for each item, so the output "${plan.names[0]}" would be lost: ` +
+        `move it after ${kind}`,
+    );
+  }
+  return plan;
+}
+
+export function labelOf(fn: Fn, label: string | undefined): string | undefined {
+  return label ?? (typeof fn.name === "string" && fn.name !== "" ? fn.name : undefined);
+}

@@ -1,0 +1,70 @@
+import { checkOutputName } from "./checks.js";
+import { describe } from "./describe.js";
+import { NetworkError } from "./errors.js";
+import { type DrawOptions, toMermaid } from "./mermaid.js";
+import { capped } from "./outputs.js";
+import { Plan } from "./plan.js";
+import type { Source } from "./reader.js";
+import { type RunOptions, run } from "./run.js";
+import type { Flatten, FreshName, NoOutputs, Nothing, Result, Returned, Shaped } from "./types.js";
+
+/** Runs a network over a source. The result is a promise if either is async. */
+export interface Runner<In, Value, Async extends boolean> {
+  (source: AsyncIterable<In>, options?: RunOptions): Promise<Value>;
+  (source: Source<In> & Iterable<In>, options?: RunOptions): Returned<Async, Value>;
+  (source: Source<In>, options?: RunOptions): Returned<Async, Value> | Promise<Value>;
+}
+
+interface CallableNetwork<In, Main, Named, Async extends boolean>
+  extends Shaped<In, Main, Named, Async>,
+    Runner<In, Result<Main, Named>, Async> {
+  /** The same as calling it. */
+  readonly run: Runner<In, Result<Main, Named>, Async>;
+}
+
+const plans = new WeakMap<object, Plan>();
+
+/** A base class whose instances are functions. */
+const Callable = function (plan: Plan) {
+  const runner = (source: unknown, options?: RunOptions) => run(plan, source, options);
+  // A function's own `name` would hide the method.
+  Reflect.deleteProperty(runner, "name");
+  plans.set(runner, plan);
+  return Object.setPrototypeOf(Object.assign(runner, { run: runner }), new.target.prototype);
+} as unknown as new <In, Main, Named, Async extends boolean>(
+  plan: Plan,
+) => CallableNetwork<In, Main, Named, Async>;
+Object.setPrototypeOf(Callable.prototype, Function.prototype);
+
+export function planOf(network: unknown): Plan {
+  const plan = plans.get(network as object);
+  if (!plan) throw new NetworkError(`a pipe is needed here, not ${describe(network)}`);
+  return plan;
+}
+
+/** A pipe that is ready to run: an immutable value, and a function of a source. */
+export class Network<In, Main, Named = NoOutputs, Async extends boolean = false> extends Callable<
+  In,
+  Main,
+  Named,
+  Async
+> {
+  /** Runs it on a single item. */
+  one(item: In, options?: RunOptions): Returned<Async, Result<Main, Named>> {
+    return run(planOf(this), [item], options) as never;
+  }
+
+  /** Gives the main output a name among the other outputs. */
+  as<const Name extends string>(
+    name: FreshName<Name, Named>,
+  ): Network<In, Nothing, Flatten<Named & { [K in Name]: Main }>, Async> {
+    const plan = capped(planOf(this));
+    if (!plan.hasUnnamedValue) throw new NetworkError(`there is no unnamed output to call ${describe(name)}`);
+    return new Network(new Plan(plan.stages, checkOutputName(name)));
+  }
+
+  /** The network as a Mermaid flowchart. */
+  toMermaid(options?: DrawOptions): string {
+    return toMermaid(planOf(this), options);
+  }
+}

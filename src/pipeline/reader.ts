@@ -1,0 +1,72 @@
+import { describe } from "./describe.js";
+
+export type Source<Item> = Iterable<Item> | AsyncIterable<Item>;
+
+function hasMethod(value: unknown, key: PropertyKey): boolean {
+  return typeof (value as Record<PropertyKey, unknown> | null | undefined)?.[key] === "function";
+}
+
+export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return hasMethod(value, Symbol.asyncIterator);
+}
+
+export function isSource(value: unknown): value is Source<unknown> {
+  return hasMethod(value, Symbol.iterator) || isAsyncIterable(value);
+}
+
+export function syncIterator(value: unknown): Iterator<unknown> {
+  if (hasMethod(value, Symbol.iterator)) return (value as Iterable<unknown>)[Symbol.iterator]();
+  throw new TypeError(`${describe(value)} is not ${isAsyncIterable(value) ? "a sync " : "an "}iterable`);
+}
+
+/** Reads any source asynchronously, and can be closed at any time, even in the middle of a read. */
+export class Reader {
+  private iterator: Iterator<unknown> | AsyncIterator<unknown> | undefined;
+  private closing: Promise<void> | undefined;
+  private finished = false;
+  reading = false;
+
+  constructor(private readonly source: Source<unknown>) {}
+
+  read(onResult: (result: IteratorResult<unknown>) => void, onError: (error: unknown) => void): void {
+    if (this.closing) {
+      onResult({ done: true, value: undefined });
+      return;
+    }
+    const fail = (error: unknown) => {
+      this.reading = false;
+      this.finished = true;
+      onError(error);
+    };
+    try {
+      const { source } = this;
+      this.iterator ??= isAsyncIterable(source) ? source[Symbol.asyncIterator]() : syncIterator(source);
+      this.reading = true;
+      Promise.resolve(this.iterator.next()).then((result) => {
+        if (typeof result !== "object" || result === null) {
+          return fail(new TypeError(`the iterator gave ${describe(result)}, not a result object`));
+        }
+        this.reading = false;
+        if (result.done) this.finished = true;
+        onResult(result);
+      }, fail);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  close(): Promise<void> {
+    this.closing ??= this.release();
+    return this.closing;
+  }
+
+  private async release(): Promise<void> {
+    if (this.finished) return;
+    const { source } = this;
+    // A Node stream's iterator would wait for data before closing, and one never read would stay open.
+    if (hasMethod(source, "destroy") && hasMethod(source, "pipe") && (this.reading || !this.iterator)) {
+      (source as unknown as { destroy(): void }).destroy();
+    }
+    await (this.iterator ?? (source as Partial<AsyncIterator<unknown>>)).return?.();
+  }
+}

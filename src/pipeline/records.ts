@@ -1,0 +1,63 @@
+// Stages for streams of records. They build new records and never change the ones they are given.
+import { checkFields, checkSync } from "./checks.js";
+import { describe } from "./describe.js";
+import { fieldOf } from "./functions.js";
+import { perItem } from "./nesting.js";
+import { Plan, type Stage } from "./plan.js";
+import { filter, map } from "./stages.js";
+
+const titled = (kind: string, keys: readonly PropertyKey[]) => `${kind} ${keys.map(String).join(", ")}`;
+
+function recordOf(keys: readonly PropertyKey[], values: unknown): object {
+  if (!Array.isArray(values) || values.length !== keys.length) {
+    throw new TypeError(
+      `${titled("the fields", keys)} need an array of ${keys.length}, not ${describe(values)}`,
+    );
+  }
+  return Object.fromEntries(keys.map((key, index) => [key, values[index]]));
+}
+
+function extended(item: unknown, fields: object): object {
+  if (typeof item !== "object" || item === null)
+    throw new TypeError("the item is not a record: use name first");
+  return { ...item, ...fields };
+}
+
+export function name(fields: readonly unknown[]): Stage {
+  const keys = checkFields("name", fields);
+  const wrap = (item: unknown) => recordOf(keys, keys.length === 1 ? [item] : item);
+  return map(wrap, titled("name", keys), false, "name");
+}
+
+export function pick(fields: readonly unknown[]): Stage {
+  const keys = checkFields("get", fields);
+  const [only] = keys;
+  const read =
+    keys.length === 1 && only !== undefined
+      ? (item: unknown) => fieldOf(item, only)
+      : (item: unknown) => keys.map((key) => fieldOf(item, key));
+  return map(read, titled("get", keys), false, "get");
+}
+
+export function filterBy(key: unknown, predicate: unknown, label?: string): Stage {
+  const test = checkSync("filterBy", predicate);
+  const isFunction = typeof key === "function";
+  if (!isFunction) checkFields("filterBy", [key]);
+  const read = isFunction ? checkSync("filterBy", key) : (item: unknown) => fieldOf(item, key as PropertyKey);
+  const title = `${isFunction ? read.name : String(key)} ${test.name}`.trim();
+  return filter((item: unknown) => test(read(item)), label ?? (title || undefined));
+}
+
+/** `put` computes fields from the whole item, and `on` computes a field from its old value. */
+export function assign(kind: "put" | "on", fields: unknown, component: unknown, label?: string): Stage {
+  const isList = kind === "put" && Array.isArray(fields);
+  const keys = checkFields(kind, isList ? fields : [fields]);
+  const key = fields as PropertyKey;
+  const title = label ?? titled(kind, keys);
+  const part = (item: unknown) => (kind === "on" ? fieldOf(item, key) : item);
+  const combine = (item: unknown, value: unknown) =>
+    extended(item, isList ? recordOf(keys, value) : { [key]: value });
+  if (component instanceof Plan) return perItem(kind, title, component, part, combine);
+  const compute = checkSync(kind, component, "give it a sub-pipe with mapAsync");
+  return map((item: unknown) => combine(item, compute(part(item))), title, false, kind);
+}

@@ -1,0 +1,79 @@
+// The types that the builder infers with. Nothing here exists at run time.
+
+export declare const shape: unique symbol;
+declare const nothing: unique symbol;
+
+/** The main output of a network that has none, because it ends in a sink or has named it. */
+export type Nothing = typeof nothing;
+
+/** The named outputs of a pipe that has none. */
+export type NoOutputs = Record<never, never>;
+
+/** Any network, as an argument. Unlike a network it is not callable, so a lambda beside it is inferred. */
+export interface Shaped<In, Main, Named, Async extends boolean> {
+  readonly [shape]: { readonly accepts: (item: In) => void; main: Main; named: Named; async: Async };
+}
+
+/** Any network that passes items on, as an argument. */
+export interface Open<In, Out, Named, Async extends boolean> extends Shaped<In, Out[], Named, Async> {
+  readonly isOpen: true;
+}
+
+export type Either<A extends boolean, B extends boolean> = A extends true ? true : B;
+export type Flatten<T> = { [K in keyof T]: T[K] } & {};
+type IsEmpty<T> = [keyof T] extends [never] ? true : false;
+type IsNothing<T> = 0 extends 1 & T
+  ? false
+  : [T] extends [never]
+    ? false
+    : [T] extends [Nothing]
+      ? true
+      : false;
+
+/** What a run gives: the main output alone, or one object of all the outputs. */
+export type Result<Main, Named> =
+  IsEmpty<Named> extends true
+    ? IsNothing<Main> extends true
+      ? undefined
+      : Main
+    : Flatten<IsNothing<Main> extends true ? Named : Named & { main: Main }>;
+
+export type Returned<Async extends boolean, Value> = Async extends true ? Promise<Value> : Value;
+
+/** The outputs after a named branch. One that has no output adds none. */
+export type WithBranch<Named, Name extends string, Main, Inner> = [IsNothing<Main>, IsEmpty<Inner>] extends [
+  true,
+  true,
+]
+  ? Named
+  : Flatten<Named & { [K in Name]: Result<Main, Inner> }>;
+
+/** Nothing is assignable to it, and the compiler's complaint quotes its message. */
+export interface Refused<Message extends string> {
+  readonly refused: Message & never;
+}
+
+export type Sync<Value> = 0 extends 1 & Value
+  ? Value
+  : Value extends PromiseLike<unknown>
+    ? Refused<"this stage does not await promises: use its Async form">
+    : Value;
+
+export type FreshName<Name extends string, Named> = Name extends keyof Named | "main"
+  ? Refused<`the output name ${Name} is taken`>
+  : Name;
+
+export type NoClash<Inner, Named> = [keyof Inner & keyof Named] extends [never]
+  ? unknown
+  : Refused<`the output name ${keyof Inner & keyof Named & string} is taken`>;
+
+export type WithoutOutputs<Named> =
+  IsEmpty<Named> extends true ? unknown : Refused<"a sub-pipe that runs for each item cannot have outputs">;
+
+export type Put<Item, Fields> = Item extends unknown ? Flatten<Omit<Item, keyof Fields> & Fields> : never;
+export type TupleFor<Keys extends readonly unknown[]> = { readonly [I in keyof Keys]: unknown };
+export type Zipped<Keys extends readonly PropertyKey[], Values> = {
+  -readonly [I in keyof Keys & `${number}` as Keys[I] & PropertyKey]: Values[I & keyof Values];
+} & {};
+export type ElementOf<Items> =
+  Items extends AsyncIterable<infer Item> ? Item : Items extends Iterable<infer Item> ? Item : never;
