@@ -1,5 +1,8 @@
 export { InputError, LimitError, OutputError } from "../errors.js";
+export { fromArrow, toArrow } from "./arrow.js";
 export type { Column, ColumnOf, ElementType, ValueOf } from "./column.js";
+export { type ReadCsvOptions, readCsv } from "./csv-read.js";
+export { toCsv, writeCsv } from "./csv-write.js";
 export { defineFrame, type FrameDefinition, type FrameOf, frame } from "./define.js";
 export { MAX_HISTOGRAM_BINS } from "./histogram.js";
 export { max, mean, median, min, quantile, std, sum } from "./statistics.js";

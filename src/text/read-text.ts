@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
 import { InputError, LimitError, messageOf } from "../errors.js";
 
-/** Text with `\n` line ends, in which U+FFFD stands for bytes that could not be decoded. */
+/** Text in which U+FFFD stands for bytes that could not be decoded. */
 export interface DecodedText {
   readonly text: string;
   /** False when there were such bytes: the file is in a legacy code page, or damaged. */
@@ -34,19 +34,19 @@ export function isLfsPointer(head: Uint8Array): boolean {
  * @param what Names the file's role in messages, such as "configuration".
  */
 export async function readTextFile(path: string, what: string, maxBytes: number): Promise<string> {
-  const { text, intact } = await readDamagedTextFile(path, what, maxBytes);
-  if (intact) return text;
+  const decoded = await decodeTextFile(path, what, maxBytes);
+  const text = normaliseLineEnds(decoded.text);
+  if (decoded.intact) return text;
   const index = text.split("\n").findIndex((line) => withoutComment(line).includes(UNDECODABLE));
   if (index >= 0) throw new InputError(`${what} ${path}, line ${index + 1}: ${UNDECODABLE_REMEDY}`);
   return text;
 }
 
-/** As `readTextFile`, for a caller that knows which parts of its format may hold damaged text. */
-export async function readDamagedTextFile(
-  path: string,
-  what: string,
-  maxBytes: number,
-): Promise<DecodedText> {
+/** \r\r\n is what a Windows program leaves when it writes \r\n to a file opened as text. */
+export const normaliseLineEnds = (text: string) => text.replace(/\r\r\n|\r\n?/g, "\n");
+
+/** The first step of `readTextFile`, for a format with its own rules on line ends and damaged text. */
+export async function decodeTextFile(path: string, what: string, maxBytes: number): Promise<DecodedText> {
   const subject = `${what} ${path}`;
   const { text, intact } = decode(await readBytes(path, subject, maxBytes), subject);
   if (text.includes("\0")) throw new InputError(`${subject} is a binary file, not text`);
@@ -55,8 +55,7 @@ export async function readDamagedTextFile(
       `${subject} is a Git LFS pointer, not the file itself; run \`git lfs pull\` in its repository`,
     );
   }
-  // \r\r\n is what a Windows program leaves when it writes \r\n to a file opened as text.
-  return { text: text.replace(/\r\r\n|\r\n?/g, "\n"), intact };
+  return { text, intact };
 }
 
 async function readBytes(path: string, subject: string, maxBytes: number): Promise<Buffer> {
