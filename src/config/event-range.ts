@@ -10,6 +10,7 @@ const isWord = (value: Value | undefined, word: string) =>
 const isOpen = (value: Value | undefined) => value === undefined || value.kind === "none";
 
 function position(value: Value | undefined): number | undefined {
+  if (value?.kind === "text" && /^\d+$/.test(value.text)) return position(numberValue(Number(value.text)));
   if (value?.kind !== "number" || !sameDimension(value.dimension, PLAIN)) return undefined;
   return Number.isSafeInteger(value.number) && value.number >= 0 ? Math.abs(value.number) : undefined;
 }
@@ -44,7 +45,7 @@ export function toEventRange(value: Value): EventRange | string {
 /** The words that follow `-e`: `all`, `N`, `START STOP` or `START last`. */
 export function parseEventRange(words: readonly string[]): EventRangeInput {
   const parts = words.flatMap((word) => word.split(/[\s,]+/)).filter(Boolean);
-  const range = toEventRange(fromData(parts.map((part) => (/^\d+$/.test(part) ? Number(part) : part))));
+  const range = toEventRange(fromData(parts));
   if (typeof range === "string") throw new ConfigError(`The event range ${quote(words.join(" "))} ${range}.`);
   return range;
 }

@@ -11,6 +11,7 @@ import {
   readValue,
   reportFault,
   type Vocabulary,
+  withoutTitle,
 } from "./language/statements.js";
 import { fromData } from "./language/values.js";
 import { MAX_CONFIG_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDES } from "./limits.js";
@@ -64,6 +65,7 @@ class Loader {
     const identity = realPath(file);
     if (chain.includes(identity)) report.stop(from, `${file} includes itself. Remove this include.`);
 
+    text = withoutTitle(text, file, this.scope, VOCABULARY);
     if (/\.json$/i.test(file) || /^\s*\{/.test(text)) this.readJson(text, file);
     else {
       for (const include of readStatements(text, file, this.scope, VOCABULARY))

@@ -1,38 +1,46 @@
-const LARGEST_EXACT_EXPONENT = 400;
+// Fixed-point arithmetic, with bits enough that the final rounding is the only one that shows.
+const BITS = 192n;
+const ONE = 1n << BITS;
 
 /**
- * base ** exponent as Python rounds it. V8's own is often one bit off (10 ** -5 is 0.000009999999999999999),
- * so whole and half-whole exponents, the ones that units have, are worked out exactly and rounded once.
+ * base ** exponent, correctly rounded. Python's nearly always is, but V8's is often one bit off:
+ * its 10 ** -5 is 0.000009999999999999999.
  */
 export function power(base: number, exponent: number): number {
-  const rough = base ** exponent;
   if (exponent === 0.5) return Math.sqrt(base);
-  const halves = 2 * exponent;
-  const ordinary = (value: number) => Math.abs(value) > 1e-250 && Math.abs(value) < 1e250;
-  if (!Number.isInteger(halves) || Math.abs(exponent) > LARGEST_EXACT_EXPONENT) return rough;
-  if (!ordinary(base) || !ordinary(rough)) return rough;
+  const rough = base ** exponent;
+  const isOrdinary = (value: number) => Math.abs(value) > 1e-250 && Math.abs(value) < 1e250;
+  if (![base, exponent, rough].every(isOrdinary)) return rough;
 
-  // |base| = mantissa × 2^shift. The result × 2^scale has about 70 bits, and its square is a fraction.
-  const shift = Math.floor(Math.log2(Math.abs(base))) - 54;
-  const raised = BigInt(Math.abs(base) / twoTo(shift)) ** BigInt(Math.abs(halves));
-  const scale = 70 - Math.floor(Math.log2(Math.abs(rough)));
-  const twos = shift * halves + 2 * scale;
-  const numerator = (halves > 0 ? raised : 1n) << BigInt(Math.max(twos, 0));
-  const denominator = (halves > 0 ? 1n : raised) << BigInt(Math.max(-twos, 0));
-  const root = squareRoot(numerator / denominator);
-  // An odd last bit keeps an inexact result from being taken for a tie.
-  const inexact = root * root * denominator === numerator ? 0n : 1n;
-  return (Math.sign(rough) * Number(root | inexact)) / twoTo(scale);
+  // The result is 2^scale × exp(rest), with rest near [0, log 2).
+  const log2 = logarithm(2n * ONE);
+  const shift = Math.floor(Math.log2(Math.abs(base)));
+  const logBase = logarithm(toFixed(Math.abs(base) / twoTo(shift))) + BigInt(shift) * log2;
+  const scale = Math.floor(Math.log2(Math.abs(rough)));
+  const rest = (logBase * toFixed(exponent)) / ONE - BigInt(scale) * log2;
+  // Rounding off the noise first lets a true tie, such as 10 ** 23, be seen as one.
+  const significand = Number((exponential(rest) + (1n << 79n)) >> 80n) / Number(ONE >> 80n);
+  return Math.sign(rough) * significand * twoTo(scale);
 }
+
+const toFixed = (value: number) => BigInt(Math.round(value * Number(ONE)));
 
 function twoTo(exponent: number): number {
   const size = Number(1n << BigInt(Math.abs(exponent)));
   return exponent < 0 ? 1 / size : size;
 }
 
-/** Rounded down, for a root below 2^72. */
-function squareRoot(square: bigint): bigint {
-  let root = 1n << 72n;
-  while (root * root > square) root = (root + square / root) >> 1n;
-  return root;
+/** By the series of 2 atanh((x - 1) / (x + 1)), for x near [1, 2]. */
+function logarithm(x: bigint): bigint {
+  const ratio = ((x - ONE) << BITS) / (x + ONE);
+  const square = (ratio * ratio) / ONE;
+  let sum = 0n;
+  for (let term = ratio, n = 1n; term !== 0n; term = (term * square) / ONE, n += 2n) sum += term / n;
+  return 2n * sum;
+}
+
+function exponential(x: bigint): bigint {
+  let sum = 0n;
+  for (let term = ONE, n = 1n; term !== 0n; term = (term * x) / (ONE * n), n += 1n) sum += term;
+  return sum;
 }

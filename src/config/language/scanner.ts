@@ -10,6 +10,7 @@ export interface Token {
 export type Dialect = "python" | "json";
 
 const GAP = /[^\S\n]+|#[^\n]*|\\\n/y;
+const JSON_GAP = /\s+|(?:#|\/\/)[^\n]*/y;
 const NAME = /[A-Za-z_\u00aa-\u00d6\u00d8-\u00f6\u00f8-\u1fff][\w\u00aa-\u00d6\u00d8-\u00f6\u00f8-\u1fff]*/y;
 const NUMBER =
   /0[xX][\da-fA-F_]+|0[oO][0-7_]+|0[bB][01_]+|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?/y;
@@ -85,7 +86,7 @@ export class Scanner {
   }
 
   private scan(): Token {
-    while (this.take(GAP) || ((this.brackets > 0 || this.dialect === "json") && this.take(/\n/y)));
+    while (this.take(this.dialect === "json" ? JSON_GAP : GAP) || (this.brackets > 0 && this.take(/\n/y)));
     const place = { file: this.file, line: this.line, column: this.offset - this.lineStart + 1 };
     const opening = this.take(STRING_START);
     if (opening) return { ...this.string(opening[1] ?? "", opening[2] ?? ""), place };

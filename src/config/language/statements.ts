@@ -22,7 +22,7 @@ export function* readStatements(
   scope: Scope,
   keys: Vocabulary,
 ): Generator<Include> {
-  const scanner = new Scanner(withoutTitle(text, file, scope, keys), file, "python");
+  const scanner = new Scanner(text, file, "python");
   while (scanner.token.kind !== "end") {
     const reader = new ExpressionReader(scanner, scope);
     try {
@@ -103,12 +103,12 @@ function include(
 }
 
 /** Blanks a first line of plain words that cannot be meant as a statement. */
-function withoutTitle(text: string, file: string, scope: Scope, keys: Vocabulary): string {
+export function withoutTitle(text: string, file: string, scope: Scope, keys: Vocabulary): string {
   const start = text.search(/\S/);
   const end = text.indexOf("\n", start);
   const line = text.slice(start, end);
   const word = /^\w+/.exec(line)?.[0];
-  if (start < 0 || end < 0 || !word || /[="']|^\w+\s*\(/.test(line)) return text;
+  if (start < 0 || end < 0 || !word || /[="'{]|^\w+\s*\(/.test(line)) return text;
   const place = { file, line: text.slice(0, start).split("\n").length, column: 1 };
   if (keys.isKey(word) || isKeyword({ kind: "name", text: word, place })) return text;
   scope.report.warn(
