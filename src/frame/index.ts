@@ -4,7 +4,6 @@ export type { Column, ColumnOf, ElementType, ValueOf } from "./column.js";
 export { type ReadCsvOptions, readCsv } from "./csv-read.js";
 export { toCsv, writeCsv } from "./csv-write.js";
 export { defineFrame, type FrameDefinition, type FrameOf, frame } from "./define.js";
-export { MAX_HISTOGRAM_BINS } from "./histogram.js";
 export { max, mean, median, min, quantile, std, sum } from "./statistics.js";
 export type {
   AnyFrame,

@@ -48,10 +48,9 @@ export async function readHitsCsv(path: string): Promise<Hits> {
   return Hits.from({ ...frame.columns, event_id: eventIds, label: labels, hit_id: hitIds });
 }
 
-/** The simulation looks for these two volumes by name. Others are kept as they are spelled. */
+/** These two volumes give light, which a slip such as `Active.` would lose. Others stay as spelled. */
 function normalLabel(label: string): string {
-  const upper = label.trim().toUpperCase();
-  return upper === "ACTIVE" || upper === "BUFFER" ? upper : label;
+  return /^[\s\p{P}]*(active|buffer)[\s\p{P}]*$/iu.exec(label.normalize("NFKC"))?.[1]?.toUpperCase() ?? label;
 }
 
 function countWithin(eventIds: Float64Array): Int32Array {

@@ -13,6 +13,7 @@ const SPECIAL_VALUES = new Map([
   ...["-inf", "-infinity"].map((word) => [word, "-Infinity"] as const),
 ]);
 
+const FULL_WIDTH = /[！-～]/g;
 const UNGROUPED = {
   ".": /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i,
   ",": /^[+-]?(\d+(,\d*)?|,\d+)(e[+-]?\d+)?$/i,
@@ -29,7 +30,10 @@ export function ungrouped(cell: string, mark: DecimalMark): string | undefined {
 }
 
 export function readingsOf(cell: string): Readings {
-  const text = cell.trim().replaceAll("−", "-");
+  const text = cell
+    .trim()
+    .replaceAll("−", "-")
+    .replace(FULL_WIDTH, (wide) => wide.normalize("NFKC"));
   const special = SPECIAL_VALUES.get(text.toLowerCase());
   const reading = (mark: DecimalMark) => {
     const groupMark = GROUPED[mark].exec(text)?.[1];

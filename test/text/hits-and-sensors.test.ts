@@ -71,6 +71,10 @@ describe("hits", () => {
     expect([...hits.hit_id]).toEqual([0, 0, 1]);
   });
 
+  test.each(["Active.", "ＡＣＴＩＶＥ", '" active"'])("%s is ACTIVE", async (label) => {
+    expect((await readHitsCsv(save(`${HEADER},label\n1,0,0,0,0,1,${label}`))).label).toEqual(["ACTIVE"]);
+  });
+
   test("other volumes keep their spelling, and a file may have no hits", async () => {
     expect((await readHitsCsv(save(`${HEADER},label\n1,0,0,0,0,1,Vessel`))).label).toEqual(["Vessel"]);
     expect((await readHitsCsv(save(HEADER))).numRows).toBe(0);
