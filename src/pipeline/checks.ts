@@ -10,9 +10,12 @@ export function checkFunction(kind: string, fn: unknown): Fn {
   return fn as Fn;
 }
 
+export function isAsyncFunction(fn: unknown): boolean {
+  return Object.prototype.toString.call(fn) === "[object AsyncFunction]";
+}
+
 export function checkSync(kind: string, fn: unknown, remedy = "compute the value with mapAsync first"): Fn {
-  const tag = Object.prototype.toString.call(fn);
-  if (tag === "[object AsyncFunction]" || tag === "[object AsyncGeneratorFunction]") {
+  if (isAsyncFunction(fn) || Object.prototype.toString.call(fn) === "[object AsyncGeneratorFunction]") {
     throw new NetworkError(`${kind} does not wait for an async function: ${remedy}`);
   }
   return checkFunction(kind, fn);

@@ -1,5 +1,7 @@
 // Ends of a stream at which someone else's loop asks for the items. Each holds one item at most.
 import { checkTwin, labelOf } from "./checks.js";
+import { describe } from "./describe.js";
+import { NetworkError } from "./errors.js";
 import { NOWHERE, proceed, type Receiver, STOP, type Verdict, Wait } from "./flow.js";
 import type { Stage } from "./plan.js";
 import { errorOf, type Scope } from "./scope.js";
@@ -114,8 +116,8 @@ export class Channel {
   }
 }
 
-export function intoAsync(fn: unknown, label?: string, kind = "into"): Stage {
-  const consume = checkTwin(kind, fn, true);
+export function intoAsync(fn: unknown, label?: string): Stage {
+  const consume = checkTwin("into", fn, true);
   const open: Stage["open"] = (_, site) => {
     const { scope } = site.context;
     const channel = new Channel(scope);
@@ -153,13 +155,21 @@ export function intoAsync(fn: unknown, label?: string, kind = "into"): Stage {
     };
     return { ...channel.receiver, start, end };
   };
-  return { kind, label: labelOf(consume, label), isAsync: true, ends: "with a value", open };
+  return { kind: "into", label: labelOf(consume, label), isAsync: true, ends: "with a value", open };
 }
 
-export function writeTo(stream: NodeJS.WritableStream, label?: string): Stage {
-  checkTwin("writeTo", stream?.write, true);
-  const { pipeline } = process.getBuiltinModule("node:stream/promises");
-  const stage = intoAsync((items: AsyncIterable<unknown>) => pipeline(items, stream), label, "writeTo");
-  const open: Stage["open"] = (next, site) => stage.open(next, site.withoutOutputs());
-  return { ...stage, ends: "with nothing", open };
+export function writeTo(destination: NodeJS.WritableStream, label?: string): Stage {
+  if (typeof destination?.write !== "function") {
+    throw new NetworkError(`writeTo needs a writable stream, not ${describe(destination)}`);
+  }
+  const open: Stage["open"] = (next, site) => {
+    const { pipeline } = process.getBuiltinModule("node:stream/promises");
+    const { scope } = site.context;
+    // Without it a halted run would wait for a destination that may never drain.
+    const control = new AbortController();
+    scope.watchers.add(() => scope.halted && control.abort(errorOf(scope.halted)));
+    const write = (items: AsyncIterable<unknown>) => pipeline(items, destination, { signal: control.signal });
+    return intoAsync(write).open(next, site.withoutOutputs());
+  };
+  return { kind: "writeTo", label, isAsync: true, ends: "with nothing", open };
 }

@@ -124,16 +124,6 @@ export class Feeder {
       throw this.blame(cause);
     }
     if (!reader) return undefined;
-    const closing = reader.reading ? atMost(this.context.graceMs, reader.close()) : reader.close();
-    return closing.catch((cause) => Promise.reject(this.blame(cause)));
+    return reader.close(this.context.graceMs).catch((cause) => Promise.reject(this.blame(cause)));
   };
-}
-
-/** An async generator cannot close until its pending read returns, which may be never. */
-function atMost(milliseconds: number, work: Promise<void>): Promise<void> {
-  if (milliseconds >= 2 ** 31) return work;
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, milliseconds);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

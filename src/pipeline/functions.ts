@@ -1,5 +1,5 @@
 // Small functions of one item. They fit wherever a stage takes a function.
-import { checkFields, checkFunction } from "./checks.js";
+import { checkFields, checkFunction, checkSync, isAsyncFunction } from "./checks.js";
 import { describe } from "./describe.js";
 
 type WithFields<Keys extends readonly PropertyKey[], Values extends readonly unknown[]> = Intersect<{
@@ -34,8 +34,8 @@ export function spread<Args extends unknown[], Result, const Keys extends KeyFor
 ): (item: WithFields<Keys, Args>) => Result;
 export function spread(fn: unknown, ...fields: PropertyKey[]): (item: never) => unknown {
   const call = checkFunction("spread", fn);
-  if (fields.length === 0) return namedAfter(call, (item: unknown[]) => call(...item));
-  return namedAfter(call, (item: unknown) => call(...fields.map((field) => fieldOf(item, field))));
+  if (fields.length === 0) return standInFor(call, (item: unknown[]) => call(...item));
+  return standInFor(call, (item: unknown) => call(...fields.map((field) => fieldOf(item, field))));
 }
 
 /** Fixes every argument but the first: `use(f, b, c)` is `(a) => f(a, b, c)`. */
@@ -43,7 +43,7 @@ export function use<Item, Rest extends unknown[], Result>(
   fn: (item: Item, ...rest: Rest) => Result,
   ...rest: NoInfer<Rest>
 ): (item: Item) => Result {
-  return namedAfter(checkFunction("use", fn), (item: Item) => fn(item, ...rest));
+  return standInFor(checkFunction("use", fn), (item: Item) => fn(item, ...rest));
 }
 
 /** A function's name is its stage's default label. */
@@ -51,8 +51,10 @@ function named<F extends object>(name: string, fn: F): F {
   return Object.defineProperty(fn, "name", { value: name });
 }
 
-function namedAfter<F extends object>(original: { name: string }, fn: F): F {
-  return named(original.name, fn);
+/** The wrapper keeps the original's name, and is async if it is, so that a sync stage still refuses it. */
+function standInFor<Item, Result>(original: { name: string }, wrapper: (item: Item) => Result) {
+  const awaiting = async (item: Item) => wrapper(item);
+  return named(original.name, isAsyncFunction(original) ? (awaiting as typeof wrapper) : wrapper);
 }
 
 type Test<Value> = (value: Value) => boolean;
@@ -77,6 +79,6 @@ export function ne<Value>(unwanted: Value): Test<Widened<Value>> {
 }
 
 export function not<Value>(test: Test<Value>): Test<Value> {
-  checkFunction("not", test);
+  checkSync("not", test);
   return named(test.name && `not ${test.name}`, (value: Value) => !test(value));
 }

@@ -28,13 +28,13 @@ export function through(outer: Plan, plan: Plan, label?: string): Plan {
 
 /** Something that is opened once in each run and must be closed. */
 export interface Resource<Value, Opened = Value, Closed = unknown> {
-  open(): Opened;
-  close(value: Value, outcome: Outcome): Closed;
+  open: () => Opened;
+  close: (value: Value, outcome: Outcome) => Closed;
 }
 
-export function using(
+export function using<Value>(
   outer: Plan,
-  resource: Resource<unknown>,
+  resource: Resource<Value, unknown>,
   body: (current: () => unknown) => Plan,
   label: string | undefined,
   isAsync: boolean,
@@ -63,7 +63,7 @@ export function using(
       const value = held?.value;
       held = undefined;
       scope.cleanups.delete(close);
-      return attempt(() => resource.close(value, outcome));
+      return attempt(() => resource.close(value as Value, outcome));
     };
     const hold = (value: unknown) => {
       held = { value };

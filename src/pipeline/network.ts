@@ -9,11 +9,12 @@ import { type RunOptions, run } from "./run.js";
 import type { Flatten, FreshName, NoOutputs, Nothing, Result, Returned, Shaped } from "./types.js";
 
 /** Runs a network over a source. The result is a promise if either is async. */
-export interface Runner<In, Value, Async extends boolean> {
-  (source: AsyncIterable<In>, options?: RunOptions): Promise<Value>;
-  (source: Source<In> & Iterable<In>, options?: RunOptions): Returned<Async, Value>;
-  (source: Source<In>, options?: RunOptions): Returned<Async, Value> | Promise<Value>;
-}
+export type Runner<In, Value, Async extends boolean> = <S extends Source<In>>(
+  // biome-ignore lint/suspicious/noConfusingVoidType: the `this` of a plain call; see ItemFunction
+  this: void | object,
+  source: S,
+  options?: RunOptions,
+) => S extends AsyncIterable<unknown> ? Promise<Value> : Returned<Async, Value>;
 
 interface CallableNetwork<In, Main, Named, Async extends boolean>
   extends Shaped<In, Main, Named, Async>,
@@ -68,3 +69,11 @@ export class Network<In, Main, Named = NoOutputs, Async extends boolean = false>
     return toMermaid(planOf(this), options);
   }
 }
+
+Object.assign(Network.prototype, {
+  [Symbol.for("nodejs.util.inspect.custom")](this: object) {
+    return `pipe(${planOf(this)
+      .stages.map((stage) => stage.label ?? stage.kind)
+      .join(" → ")})`;
+  },
+});

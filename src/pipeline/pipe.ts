@@ -141,12 +141,12 @@ export class Pipe<In, Out = In, Named = T.NoOutputs, Async extends boolean = fal
   ): Pipe<In, T.Put<Out, T.Zipped<K, R>>, Named, T.Either<Async, A>>;
   put<const K extends Keys, R extends T.TupleFor<K> & ([] | readonly unknown[])>(
     keys: K,
-    fn: (item: Out) => R,
+    fn: T.ItemFunction<Out, R>,
     label?: string,
   ): Pipe<In, T.Put<Out, T.Zipped<K, R>>, Named, Async>;
   put<const Key extends PropertyKey, R>(
     key: [Out] extends [object] ? Key : T.Refused<"put needs records: use name first">,
-    fn: (item: Out) => T.Sync<R>,
+    fn: T.ItemFunction<Out, T.Sync<R>>,
     label?: string,
   ): Pipe<In, T.Put<Out, { [K in Key]: R }>, Named, Async>;
   put(keys: unknown, component: unknown, label?: string): unknown {
@@ -160,7 +160,7 @@ export class Pipe<In, Out = In, Named = T.NoOutputs, Async extends boolean = fal
   ): Pipe<In, T.Put<Out, { [K in Key]: R }>, Named, T.Either<Async, A>>;
   on<Key extends keyof Out, R>(
     key: Key,
-    fn: (value: Out[Key]) => T.Sync<R>,
+    fn: T.ItemFunction<Out[Key], T.Sync<R>>,
     label?: string,
   ): Pipe<In, T.Put<Out, { [K in Key]: R }>, Named, Async>;
   on(key: unknown, component: unknown, label?: string): unknown {
@@ -214,7 +214,7 @@ export class Pipe<In, Out = In, Named = T.NoOutputs, Async extends boolean = fal
   }
   /** Opens a resource in each run, and closes it when the sub-pipe that `body` builds has ended. */
   using<V, C, Built extends T.Shaped<Out, unknown, unknown, boolean>>(
-    resource: Resource<V, T.Sync<V>, T.Sync<C>>,
+    resource: Resource<V, V, C> & NoInfer<Resource<V, T.Sync<V>, T.Sync<C>>>,
     body: Body<Out, V, Built & T.NoClash<NamedOf<Built>, Named>>,
     label?: string,
   ): Continued<In, Named, Async, Built> {

@@ -2,6 +2,11 @@ import { describe } from "./describe.js";
 
 export type Source<Item> = Iterable<Item> | AsyncIterable<Item>;
 
+export const DEFAULT_GRACE_MS = 1000;
+
+/** The key under which an iterator over several sources keeps their readers. */
+export const PARTS = Symbol("parts");
+
 function hasMethod(value: unknown, key: PropertyKey): boolean {
   return typeof (value as Record<PropertyKey, unknown> | null | undefined)?.[key] === "function";
 }
@@ -55,9 +60,12 @@ export class Reader {
     }
   }
 
-  close(): Promise<void> {
+  /** An async generator cannot close until its pending read returns, which may be never: hence the limit. */
+  close(graceMs: number): Promise<void> {
+    const parts = this.iterator && PARTS in this.iterator ? (this.iterator[PARTS] as Reader[]) : undefined;
+    if (parts) return closeAll(parts, graceMs);
     this.closing ??= this.release();
-    return this.closing;
+    return this.reading ? atMost(graceMs, this.closing) : this.closing;
   }
 
   private async release(): Promise<void> {
@@ -69,4 +77,19 @@ export class Reader {
     }
     await (this.iterator ?? (source as Partial<AsyncIterator<unknown>>)).return?.();
   }
+}
+
+export async function closeAll(readers: readonly Reader[], graceMs: number): Promise<void> {
+  const closings = readers.map((reader) => reader.close(graceMs));
+  await Promise.allSettled(closings);
+  await Promise.all(closings);
+}
+
+function atMost(milliseconds: number, work: Promise<void>): Promise<void> {
+  const isBeyondTimers = milliseconds >= 2 ** 31;
+  if (isBeyondTimers) return work;
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, milliseconds);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }

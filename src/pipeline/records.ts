@@ -17,15 +17,16 @@ function recordOf(keys: readonly PropertyKey[], values: unknown): object {
   return Object.fromEntries(keys.map((key, index) => [key, values[index]]));
 }
 
-function extended(item: unknown, fields: object): object {
-  if (typeof item !== "object" || item === null)
-    throw new TypeError("the item is not a record: use name first");
-  return { ...item, ...fields };
+function checkRecord(item: unknown): object {
+  if (typeof item === "object" && item !== null) return item;
+  throw new TypeError("the item is not a record: use name first");
 }
 
 export function name(fields: readonly unknown[]): Stage {
   const keys = checkFields("name", fields);
-  const wrap = (item: unknown) => recordOf(keys, keys.length === 1 ? [item] : item);
+  const [only] = keys;
+  const wrap = (item: unknown) =>
+    keys.length === 1 && only !== undefined ? { [only]: item } : recordOf(keys, item);
   return map(wrap, titled("name", keys), false, "name");
 }
 
@@ -56,7 +57,7 @@ export function assign(kind: "put" | "on", fields: unknown, component: unknown, 
   const title = label ?? titled(kind, keys);
   const part = (item: unknown) => (kind === "on" ? fieldOf(item, key) : item);
   const combine = (item: unknown, value: unknown) =>
-    extended(item, isList ? recordOf(keys, value) : { [key]: value });
+    isList ? { ...checkRecord(item), ...recordOf(keys, value) } : { ...checkRecord(item), [key]: value };
   if (component instanceof Plan) return perItem(kind, title, component, part, combine);
   const compute = checkSync(kind, component, "give it a sub-pipe with mapAsync");
   return map((item: unknown) => combine(item, compute(part(item))), title, false, kind);

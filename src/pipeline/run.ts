@@ -5,7 +5,7 @@ import { Feeder } from "./feeder.js";
 import { after, type Flow, NOWHERE, type Receiver, STOP, Wait } from "./flow.js";
 import { capped } from "./outputs.js";
 import { type Context, cannotPull, type Plan, Site } from "./plan.js";
-import { isAsyncIterable, isSource } from "./reader.js";
+import { DEFAULT_GRACE_MS, isAsyncIterable, isSource } from "./reader.js";
 import { Scope } from "./scope.js";
 
 export interface RunOptions {
@@ -28,7 +28,7 @@ class Run {
     private readonly options: RunOptions,
     isAsync: boolean,
   ) {
-    const { signal, graceMs = 1000 } = options;
+    const { signal, graceMs = DEFAULT_GRACE_MS } = options;
     if (!isSource(source))
       throw new NetworkError(`a source must be iterable, and ${describe(source)} is not`);
     if (!(graceMs >= 0)) throw new NetworkError(`graceMs must be 0 or more, not ${describe(graceMs)}`);
@@ -140,15 +140,17 @@ export function stream(
   let reported = false;
 
   const report = async (): Promise<IteratorResult<unknown>> => {
-    if (reported) return { done: true, value: await result?.then(NOWHERE.end, NOWHERE.end) };
+    if (reported) return { done: true, value: undefined };
     reported = true;
     return { done: true, value: await result };
   };
   const start = () => {
-    if (result) return;
-    const close = () => channel.close(report);
-    result = running.runAsync(channel.receiver);
-    result.then(close, close);
+    if (!result) {
+      const close = () => channel.close(report);
+      result = running.runAsync(channel.receiver);
+      result.then(close, close);
+    }
+    return result;
   };
   const items: AsyncIterableIterator<unknown> = {
     [Symbol.asyncIterator]: () => items,
@@ -159,8 +161,8 @@ export function stream(
     },
     return() {
       running.scope.halt({ status: "abandoned" });
-      start();
-      return report();
+      // After the channel's own report, so that a failure goes to a request that is still waiting.
+      return start().then(report, report);
     },
   };
   return items;

@@ -1,7 +1,16 @@
 // Several sources as one. The result is sync if they all are, and can be read again if they all can.
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
-import { isAsyncIterable, isSource, Reader, type Source, syncIterator } from "./reader.js";
+import {
+  closeAll,
+  DEFAULT_GRACE_MS,
+  isAsyncIterable,
+  isSource,
+  PARTS,
+  Reader,
+  type Source,
+  syncIterator,
+} from "./reader.js";
 import type { ElementOf } from "./types.js";
 
 type Sources = readonly Source<unknown>[];
@@ -165,17 +174,10 @@ function closingAsync(
 ): AsyncIterator<unknown> {
   const mixed = mix(readers);
   const close = async (): Promise<IteratorResult<unknown>> => {
-    const closings = readers.map((reader) => reader.close());
-    await Promise.allSettled(closings);
-    await Promise.all(closings);
+    await closeAll(readers, DEFAULT_GRACE_MS);
     return { done: true, value: undefined };
   };
-  const fail = async (error: unknown) => {
-    // One source's error must not wait for another that is idle.
-    const idle = readers.filter((reader) => !reader.reading);
-    close().catch(() => undefined);
-    await Promise.allSettled(idle.map((reader) => reader.close()));
-    throw error;
-  };
-  return { next: () => mixed.next().then((result) => (result.done ? close() : result), fail), return: close };
+  const fail = (error: unknown) => close().finally(() => Promise.reject(error));
+  const next = () => mixed.next().then((result) => (result.done ? close() : result), fail);
+  return Object.assign({ next, return: close }, { [PARTS]: readers });
 }

@@ -4,7 +4,9 @@ export declare const shape: unique symbol;
 declare const nothing: unique symbol;
 
 /** The main output of a network that has none, because it ends in a sink or has named it. */
-export type Nothing = typeof nothing;
+export interface Nothing {
+  readonly [nothing]: true;
+}
 
 /** The named outputs of a pipe that has none. */
 export type NoOutputs = Record<never, never>;
@@ -18,6 +20,12 @@ export interface Shaped<In, Main, Named, Async extends boolean> {
 export interface Open<In, Out, Named, Async extends boolean> extends Shaped<In, Out[], Named, Async> {
   readonly isOpen: true;
 }
+
+/**
+ * A function of one item. A pipe is a function too, but of a source, and its `this` keeps it from
+ * passing for one of these when the item is iterable.
+ */
+export type ItemFunction<Item, Value> = (this: null, item: Item) => Value;
 
 export type Either<A extends boolean, B extends boolean> = A extends true ? true : B;
 export type Flatten<T> = { [K in keyof T]: T[K] } & {};
