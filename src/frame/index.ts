@@ -4,6 +4,7 @@ export type { Column, ColumnOf, ElementType, ValueOf } from "./column.js";
 export { type ReadCsvOptions, readCsv } from "./csv-read.js";
 export { toCsv, writeCsv } from "./csv-write.js";
 export { defineFrame, type FrameDefinition, type FrameOf, frame } from "./define.js";
+export { type RowRange, readHdf5 } from "./hdf5.js";
 export { max, mean, median, min, quantile, std, sum } from "./statistics.js";
 export type {
   AnyFrame,
