@@ -1,0 +1,88 @@
+//! Ionization, attachment, diffusion and EL gain.
+
+use super::Physics;
+use crate::electrons::ElectronList;
+use crate::hits::{Hit, Volume};
+use crate::random::{Key, Stream};
+use crate::{Result, limits};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Electrons that share one random stream. Changing it changes every count.
+const BLOCK: usize = 4096;
+/// Electrons held at once, so that a muon's tens of millions need no more memory than this.
+const WAVE: usize = 256 * BLOCK;
+
+/// The electrons of an event that survive the drift, described by the hits that they come from.
+#[derive(Default)]
+pub struct Cloud {
+    pub made: u64,
+    /// Each hit in the active volume, with the number of survivors up to and including its own.
+    sources: Vec<(Hit, usize)>,
+}
+
+fn ionization_electrons(energy: f64, physics: &Physics, stream: &mut Stream) -> u64 {
+    let mean = energy / physics.wi;
+    let variance = mean * physics.fano_factor;
+    if variance < 1.0 {
+        stream.poisson(mean)
+    } else {
+        (mean + variance.sqrt() * stream.normal()).round() as u64
+    }
+}
+
+impl Cloud {
+    pub(super) fn new(hits: &[Hit], physics: &Physics, key: Key) -> Result<Self> {
+        let active = || hits.iter().filter(|hit| hit.volume == Volume::Active);
+        limits::ELECTRONS.check(active().map(|hit| hit.energy).sum::<f64>() / physics.wi)?;
+        let mut stream = key.stream();
+        let mut cloud = Self::default();
+        for hit in active() {
+            let made = ionization_electrons(hit.energy, physics, &mut stream);
+            cloud.made = limits::ELECTRONS.check(cloud.made as f64 + made as f64)? as u64;
+            let survival = libm::exp(-hit.z / physics.drift_velocity / physics.lifetime);
+            cloud.sources.push((*hit, cloud.surviving() + stream.binomial(made, survival) as usize));
+        }
+        Ok(cloud)
+    }
+
+    pub fn surviving(&self) -> usize {
+        self.sources.last().map_or(0, |&(_, end)| end)
+    }
+
+    pub(super) fn waves(&self) -> impl ExactSizeIterator<Item = Range<usize>> + '_ {
+        (0..self.surviving()).step_by(WAVE).map(|first| first..self.surviving().min(first + WAVE))
+    }
+
+    /// The electrons of a wave, or of all waves, at the gate. The same key always gives the same ones.
+    pub(super) fn drift(&self, wave: Range<usize>, physics: &Physics, key: Key) -> ElectronList {
+        let mut list = ElectronList::zeroed(wave.len());
+        let (x, y) = (list.x.par_chunks_mut(BLOCK), list.y.par_chunks_mut(BLOCK));
+        let (t, photons) = (list.t.par_chunks_mut(BLOCK), list.photons.par_chunks_mut(BLOCK));
+        (x, y, t, photons).into_par_iter().enumerate().for_each(|(block, (x, y, t, photons))| {
+            let first = wave.start + block * BLOCK;
+            let mut stream = key.child((first / BLOCK) as u64).stream();
+            let gain_sigma = (physics.el_gain * physics.conde_policarpo_factor).sqrt();
+            let mut done = 0;
+            for (hit, end) in &self.sources[self.sources.partition_point(|&(_, end)| end <= first)..] {
+                let z = hit.z.max(0.0);
+                let across = physics.transverse_diffusion * z.sqrt();
+                let arrival = hit.time + z / physics.drift_velocity;
+                let along = physics.longitudinal_diffusion * z.sqrt() / physics.drift_velocity;
+                let until = (end - first).min(x.len());
+                for electron in done..until {
+                    x[electron] = hit.x + across * stream.normal();
+                    y[electron] = hit.y + across * stream.normal();
+                    t[electron] = arrival + along * stream.normal();
+                    photons[electron] =
+                        ((physics.el_gain + gain_sigma * stream.normal() + 0.5) as i32).max(0);
+                }
+                done = until;
+                if done == x.len() {
+                    break;
+                }
+            }
+        });
+        list
+    }
+}

@@ -1,0 +1,82 @@
+//! Finds triggers in the PMTs' sum, and places a buffer about each.
+
+use super::Readout;
+use super::parameters::whole_bins;
+use crate::lit_bins::LitBins;
+use crate::waveforms::Counts;
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// JavaScript holds integers exactly up to here.
+const LARGEST_NUMBER: i64 = (1 << 53) - 1;
+
+/// A stretch of the event's window, as bins that may reach outside it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Buffer {
+    pub number: i64,
+    pub timestamp: u64,
+    pub pmt_bins: Range<i64>,
+    pub sipm_bins: Range<i64>,
+}
+
+pub fn trigger_bins(pmt: &Counts, readout: &Readout) -> Vec<u32> {
+    let lit = LitBins::<256>::around(&pmt.bin, 0, 0, pmt.bins);
+    let mut sums = vec![0u64; lit.slots()];
+    for (&bin, &count) in pmt.bin.iter().zip(&pmt.value) {
+        sums[lit.slot(bin) as usize] += u64::from(count);
+    }
+    // Sums are whole, so they exceed the threshold when they exceed its whole part.
+    let (threshold, stand_off) = (readout.trigger_threshold as u64, readout.pmt_samples() as i64);
+    let mut triggers = Vec::new();
+    let mut quiet_until = -1;
+    for (bin, sum) in lit.bins().zip(sums) {
+        let above = sum > threshold;
+        if above & (i64::from(bin) > quiet_until) {
+            triggers.push(bin);
+        }
+        quiet_until = if above { i64::from(bin) + stand_off } else { quiet_until };
+    }
+    triggers
+}
+
+/// `jitter`, from 0 to 1, places the event within its period.
+pub fn place_buffers(event_id: i64, triggers: &[u32], readout: &Readout, jitter: f64) -> Result<Vec<Buffer>> {
+    let Readout { pmt_width, sipm_width, pre_trigger, rate, .. } = *readout;
+    let per_event = readout.buffers_per_event();
+    let first_number = (event_id.checked_mul(per_event))
+        .filter(|number| number.saturating_abs() <= LARGEST_NUMBER - per_event)
+        .ok_or_else(|| {
+            Error::Limit(format!("its id × {per_event} buffers is beyond 2^53; renumber the events"))
+        })?;
+    let event_time = (event_id as f64).abs() / rate + jitter / rate;
+
+    let place = |(index, &trigger): (usize, &u32)| {
+        let trigger_time = f64::from(trigger) * pmt_width;
+        let sipm_bin = whole_bins(trigger_time, sipm_width);
+        let into_sipm_bin = whole_bins((trigger_time - sipm_bin * sipm_width).max(0.0), pmt_width);
+        let pmt_start = (f64::from(trigger) - into_sipm_bin - whole_bins(pre_trigger, pmt_width)) as i64;
+        let sipm_start = (sipm_bin - whole_bins(pre_trigger, sipm_width)) as i64;
+        Buffer {
+            number: first_number + index as i64,
+            timestamp: (event_time + trigger_time) as u64,
+            pmt_bins: pmt_start..pmt_start + readout.pmt_samples() as i64,
+            sipm_bins: sipm_start..sipm_start + readout.sipm_samples() as i64,
+        }
+    };
+    Ok(triggers.iter().enumerate().map(place).collect())
+}
+
+/// The photoelectrons that fall in none of the ascending, possibly overlapping, stretches.
+pub fn light_outside<'a>(counts: &Counts, stretches: impl Iterator<Item = &'a Range<i64>>) -> u64 {
+    let mut gaps = Vec::new();
+    let mut from = 0;
+    for stretch in stretches {
+        gaps.push(from..stretch.start);
+        from = stretch.end;
+    }
+    gaps.push(from..counts.bins as i64);
+    let in_gap = |gap: &Range<i64>| {
+        (0..counts.sensors()).map(|sensor| counts.total_of(counts.entries_within(sensor, gap))).sum::<u64>()
+    };
+    gaps.iter().filter(|gap| !gap.is_empty()).map(in_gap).sum()
+}

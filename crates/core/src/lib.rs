@@ -1,0 +1,16 @@
+//! The physics of a xenon TPC, from hits to triggered buffers. Units are mm, ns and MeV.
+
+pub mod compute;
+pub mod electrons;
+pub mod error;
+pub mod event;
+pub mod hits;
+pub mod limits;
+pub mod lit_bins;
+pub mod random;
+pub mod s2;
+pub mod tables;
+pub mod waveforms;
+
+pub use compute::Compute;
+pub use error::{Error, Result};

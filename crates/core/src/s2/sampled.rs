@@ -1,0 +1,128 @@
+//! Poisson counts about the expected waveforms, by whichever of two exact methods is cheaper.
+
+use super::expected::map_expectation;
+use super::{Arrivals, Binning, Timing};
+use crate::electrons::Electrons;
+use crate::random::{Key, Stream, poisson_lanes};
+use crate::tables::{LightTable, Thinning};
+use crate::waveforms::{Counts, Photoelectron};
+use crate::{Compute, Result};
+use rayon::prelude::*;
+
+/// Electrons that share one random stream. Changing it changes every count.
+const BLOCK: usize = 4096;
+/// Candidates held at once.
+const MOST_CANDIDATES: f64 = 4e6;
+/// The cost of drawing one bin, in candidates.
+const BIN_COST: f64 = 0.25;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Method {
+    /// Draws each photoelectron: quick when they are fewer than the bins or the electron-sensor pairs.
+    Photoelectrons,
+    /// Finds the expectation, then draws each bin.
+    Bins,
+}
+
+pub fn sample_waveforms(
+    electrons: Electrons,
+    table: &dyn LightTable,
+    timing: &Timing,
+    key: Key,
+    compute: &Compute,
+) -> Result<Counts> {
+    sample_waveforms_by(None, electrons, table, timing, key, compute)
+}
+
+/// Without a method, the choice depends on the input alone, never on the machine.
+pub fn sample_waveforms_by(
+    method: Option<Method>,
+    electrons: Electrons,
+    table: &dyn LightTable,
+    timing: &Timing,
+    key: Key,
+    compute: &Compute,
+) -> Result<Counts> {
+    let binning = Binning::new(timing, table.geometry())?;
+    Sampler { method, table, binning, compute }.sample(electrons, key)
+}
+
+struct Sampler<'a> {
+    method: Option<Method>,
+    table: &'a dyn LightTable,
+    binning: Binning,
+    compute: &'a Compute,
+}
+
+impl Sampler<'_> {
+    fn sample(&self, electrons: Electrons, key: Key) -> Result<Counts> {
+        let geometry = *self.table.geometry();
+        let arrivals = std::cell::LazyCell::new(|| Arrivals::new(electrons, geometry, self.binning));
+        if let Some(thinning) = self.table.thinning() {
+            let candidates = electrons.total_photons() as f64 * thinning.candidates_per_photon();
+            let per_sensor = candidates / geometry.sensors as f64;
+            let pairs = electrons.len() as f64 * thinning.pair_cost();
+            let one_by_one = match self.method {
+                Some(method) => matches!(method, Method::Photoelectrons),
+                None => per_sensor <= pairs || per_sensor <= pairs + arrivals.lit.slots() as f64 * BIN_COST,
+            };
+            if one_by_one && candidates <= MOST_CANDIDATES {
+                return self.draw_photoelectrons(thinning, electrons, key);
+            }
+            if one_by_one && electrons.len() > 1 {
+                let (first, second) = electrons.halves();
+                return self.sample(first, key.child(0))?.plus(self.sample(second, key.child(1))?);
+            }
+        }
+        map_expectation(&arrivals, self.table, self.compute, |tile, means| {
+            poisson_lanes(&means, &mut key.child(tile as u64).stream(), self.compute.level)
+        })
+    }
+
+    fn draw_photoelectrons(&self, thinning: &dyn Thinning, electrons: Electrons, key: Key) -> Result<Counts> {
+        self.compute.checkpoint()?;
+        let blocks: Vec<Vec<Photoelectron>> = (0..electrons.len().div_ceil(BLOCK))
+            .into_par_iter()
+            .map(|block| {
+                let electrons = electrons.slice(block * BLOCK..electrons.len().min((block + 1) * BLOCK));
+                let mut drawn = Vec::new();
+                self.draw_block(thinning, electrons, &mut key.child(block as u64).stream(), &mut drawn);
+                drawn
+            })
+            .collect();
+        Ok(Counts::from_photoelectrons(blocks.concat(), self.table.geometry().sensors, self.binning.bins))
+    }
+
+    fn draw_block(
+        &self,
+        thinning: &dyn Thinning,
+        electrons: Electrons,
+        stream: &mut Stream,
+        drawn: &mut Vec<Photoelectron>,
+    ) {
+        let brightest = f64::from(electrons.photons.iter().copied().max().unwrap_or(0));
+        let photon_bound = brightest * electrons.len() as f64;
+        // A few bright electrons among dim ones would waste most candidates.
+        if photon_bound > 3.0 * electrons.total_photons() as f64 {
+            let (first, second) = electrons.halves();
+            self.draw_block(thinning, first, stream, drawn);
+            return self.draw_block(thinning, second, stream, drawn);
+        }
+        let candidates = stream.poisson(photon_bound * thinning.candidates_per_photon());
+        let detections = thinning.thin(electrons, brightest, candidates, stream);
+
+        let (geometry, binning) = (self.table.geometry(), &self.binning);
+        drawn.reserve(detections.len());
+        for detection in detections {
+            let electron = detection.electron as usize;
+            let share = if binning.shares > 1 { stream.below(binning.shares as u32) } else { 0 };
+            if geometry.is_active(electrons.x[electron], electrons.y[electron])
+                && let Some(bin) =
+                    binning.deposit_bin(binning.phase(electrons.t[electron]), detection.slice.into())
+                && let Some(bin) = binning.share_bin(bin, share as usize)
+            {
+                drawn.push(Photoelectron { sensor: detection.sensor.into(), bin });
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The S2 table of the PMTs: one row of values for each point of an xy lattice.
+
+use super::{
+    Accumulator, Detection, Geometry, LightTable, Thinning, column_at, cumulative_rows, require_ratio,
+    scaled_probabilities,
+};
+use crate::compute::{LANES, Lanes};
+use crate::electrons::Electrons;
+use crate::error::{require_equal_lengths, require_finite, require_positive};
+use crate::random::Stream;
+use crate::s2::Arrivals;
+use crate::{Compute, Result, ensure, limits};
+use fearless_simd::dispatch;
+use rstar::{RTree, primitives::GeomWithData};
+
+/// Points in the xy plane with a value for each sensor, row by row.
+#[derive(Clone, Copy)]
+pub struct PointRows<'a> {
+    pub x: &'a [f64],
+    pub y: &'a [f64],
+    pub sensors: usize,
+    pub values: &'a [f64],
+}
+
+impl PointRows<'_> {
+    pub(super) fn scaled(&self, scale: f64) -> Result<Vec<f64>> {
+        require_equal_lengths(&[("x", self.x.len()), ("y", self.y.len())])?;
+        require_coordinates("x", self.x)?;
+        require_coordinates("y", self.y)?;
+        ensure!(
+            self.sensors > 0 && self.values.len() == self.x.len() * self.sensors,
+            "there are {} values for {} points and {} sensors; give one for each point and sensor",
+            self.values.len(),
+            self.x.len(),
+            self.sensors
+        );
+        scaled_probabilities(self.values, self.sensors, scale)
+    }
+}
+
+/// Keeps squared distances finite and exact enough.
+pub(super) fn require_coordinates(name: &str, values: &[f64]) -> Result<()> {
+    require_finite(name, values)?;
+    ensure!(values.iter().all(|value| value.abs() <= 1e9), "{name} reaches beyond 1e9 mm; check its unit");
+    Ok(())
+}
+
+/// The nodes along one axis that pass through the table's points and cover the active circle.
+struct Axis {
+    first: f64,
+    pitch: f64,
+    nodes: usize,
+}
+
+impl Axis {
+    fn new(points: &[f64], pitch: f64, radius: f64) -> Result<Self> {
+        require_positive("the pitch", pitch)?;
+        require_coordinates("the pitch or the radius", &[pitch, radius])?;
+        let lowest = points.iter().copied().fold(f64::INFINITY, f64::min);
+        let first = lowest - ((lowest + radius) / pitch).ceil() * pitch;
+        let nodes = limits::LATTICE_NODES.check((((radius - first) / pitch).ceil() + 1.0).abs())?;
+        Ok(Self { first, pitch, nodes: nodes.max(1) })
+    }
+
+    #[inline]
+    fn nearest(&self, position: f64) -> usize {
+        (((position - self.first) / self.pitch + 0.5) as u32 as usize).min(self.nodes - 1)
+    }
+
+    fn position(&self, node: usize) -> f64 {
+        self.first + node as f64 * self.pitch
+    }
+}
+
+pub struct PmtTable {
+    geometry: Geometry,
+    x: Axis,
+    y: Axis,
+    row_of_node: Vec<u32>,
+    /// For each tile of sensors, its part of every row.
+    tiles: Vec<Vec<Lanes>>,
+    cumulative: Vec<f64>,
+    brightest_row: f64,
+}
+
+impl PmtTable {
+    pub fn new(rows: PointRows, pitch: [f64; 2], gap: f64, radius: f64, ratio: f64) -> Result<Self> {
+        let geometry = Geometry::new(rows.sensors, 1, gap, radius)?;
+        require_ratio(ratio)?;
+        let values = rows.scaled(ratio)?;
+        let (x, y) = (Axis::new(rows.x, pitch[0], radius)?, Axis::new(rows.y, pitch[1], radius)?);
+        let nodes = limits::LATTICE_NODES.check(x.nodes as f64 * y.nodes as f64)?;
+
+        let points = (0..rows.x.len()).map(|row| GeomWithData::new([rows.x[row], rows.y[row]], row as u32));
+        let tree = RTree::bulk_load(points.collect());
+        let row_of_node = (0..nodes)
+            .map(|node| [x.position(node / y.nodes), y.position(node % y.nodes)])
+            .map(|node| tree.nearest_neighbor(&node).map_or(0, |point| point.data))
+            .collect();
+
+        let tile_of = |tile: usize| {
+            let lanes = |row: &[f64]| {
+                Lanes(std::array::from_fn(|lane| *row.get(tile * LANES + lane).unwrap_or(&0.0)))
+            };
+            values.chunks_exact(rows.sensors).map(lanes).collect()
+        };
+        let tiles = (0..rows.sensors.div_ceil(LANES)).map(tile_of).collect();
+        let cumulative = cumulative_rows(&values, rows.sensors);
+        let brightest_row = cumulative.iter().copied().fold(0.0, f64::max);
+        Ok(Self { geometry, x, y, row_of_node, tiles, cumulative, brightest_row })
+    }
+
+    #[inline]
+    fn row(&self, x: f64, y: f64) -> u32 {
+        self.row_of_node[self.x.nearest(x) * self.y.nodes + self.y.nearest(y)]
+    }
+}
+
+struct Deposit {
+    row: u32,
+    slot: u32,
+    photons: f64,
+}
+
+impl LightTable for PmtTable {
+    fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    fn value(&self, x: f64, y: f64, sensor: usize, _slice: usize) -> f64 {
+        self.tiles[sensor / LANES][self.row(x, y) as usize].0[sensor % LANES]
+    }
+
+    fn accumulator<'a>(&'a self, arrivals: &'a Arrivals, compute: &'a Compute) -> Accumulator<'a> {
+        let mut deposits = Vec::with_capacity(arrivals.most());
+        arrivals.iter().for_each(|arrival| {
+            if let Some(slot) = arrivals.slot(arrival.phase, 0) {
+                deposits.push(Deposit {
+                    row: self.row(arrival.x, arrival.y),
+                    slot,
+                    photons: arrival.photons,
+                });
+            }
+        });
+        Box::new(
+            move |tile, slots| dispatch!(compute.level, _ => add_rows(&deposits, &self.tiles[tile], slots)),
+        )
+    }
+
+    fn thinning(&self) -> Option<&dyn Thinning> {
+        Some(self)
+    }
+}
+
+#[inline(always)]
+fn add_rows(deposits: &[Deposit], rows: &[Lanes], slots: &mut [Lanes]) {
+    for deposit in deposits {
+        let row = rows[deposit.row as usize];
+        for (sum, value) in slots[deposit.slot as usize].0.iter_mut().zip(row.0) {
+            *sum += deposit.photons * value;
+        }
+    }
+}
+
+impl Thinning for PmtTable {
+    fn candidates_per_photon(&self) -> f64 {
+        self.brightest_row
+    }
+
+    fn pair_cost(&self) -> f64 {
+        0.01
+    }
+
+    fn thin(
+        &self,
+        electrons: Electrons,
+        brightest: f64,
+        candidates: u64,
+        stream: &mut Stream,
+    ) -> Vec<Detection> {
+        let sensors = self.geometry.sensors;
+        // The level that a uniform draw of 1 stands for: the dimmer the electron, the further above its row.
+        let aims: Vec<(usize, f64)> = (0..electrons.len())
+            .map(|at| {
+                let reach = self.brightest_row * brightest / f64::from(electrons.photons[at]).max(1e-200);
+                (self.row(electrons.x[at], electrons.y[at]) as usize * sensors, reach)
+            })
+            .collect();
+        let mut detections = vec![Detection::default(); candidates as usize];
+        let mut kept = 0;
+        for _ in 0..candidates {
+            let electron = stream.below(aims.len() as u32);
+            let (row, reach) = aims[electron as usize];
+            let sensor = column_at(&self.cumulative[row..row + sensors], stream.uniform() * reach);
+            detections[kept] = Detection { electron, sensor: sensor as u16, slice: 0 };
+            kept += usize::from(sensor < sensors);
+        }
+        detections.truncate(kept);
+        detections
+    }
+}

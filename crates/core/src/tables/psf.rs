@@ -1,0 +1,171 @@
+//! The point spread function (PSF) of the SiPMs: values by xy distance and by slice of the gap.
+
+use super::pmt::require_coordinates;
+use super::psf_kernel::FoldedPsf;
+use super::psf_layers::Layers;
+use super::{
+    Accumulator, Detection, Geometry, LightTable, Thinning, column_at, cumulative_rows, plain_accumulator,
+    require_ratio, scaled_probabilities,
+};
+use crate::electrons::Electrons;
+use crate::error::require_equal_lengths;
+use crate::random::Stream;
+use crate::s2::Arrivals;
+use crate::{Compute, Result, ensure};
+
+/// Evenly spaced distances. Row `count` stands for everything beyond the last.
+#[derive(Clone, Copy)]
+pub(super) struct Rings {
+    pub step: f64,
+    pub reach: f64,
+    pub count: usize,
+}
+
+impl Rings {
+    fn new(distances: &[f64]) -> Result<Self> {
+        require_coordinates("dist_xy", distances)?;
+        ensure!(distances.len() >= 2, "dist_xy has {} rows; a PSF needs at least 2", distances.len());
+        let (first, step) = (distances[0], distances[1] - distances[0]);
+        ensure!(
+            step >= 1e-6 && (0.0..step).contains(&first),
+            "dist_xy begins {first}, {}; it must ascend from 0, or from less than one step",
+            distances[1]
+        );
+        for (row, pair) in distances.windows(2).enumerate() {
+            ensure!(
+                (pair[1] - pair[0] - step).abs() <= 1e-3 * step,
+                "dist_xy goes from {} to {} in row {}; it must ascend in even steps of {step}",
+                pair[0],
+                pair[1],
+                row + 1
+            );
+        }
+        Ok(Self { step, reach: distances[distances.len() - 1], count: distances.len() })
+    }
+
+    #[inline]
+    pub fn row(&self, dx: f64, dy: f64) -> usize {
+        let squared = dx * dx + dy * dy;
+        let row = ((squared.sqrt() / self.step) as u32 as usize).min(self.count - 1);
+        if squared <= self.reach * self.reach { row } else { self.count }
+    }
+}
+
+pub struct SipmPsf {
+    pub(super) geometry: Geometry,
+    pub(super) positions: Vec<[f64; 2]>,
+    pub(super) rings: Rings,
+    /// Rows of one value for each slice, and a last row of zeros.
+    pub(super) values: Vec<f64>,
+    cumulative: Vec<f64>,
+    totals: Vec<f64>,
+    layers: Layers,
+}
+
+impl SipmPsf {
+    /// `values` holds a row for each distance, with the chance of detection for a photon made in each slice.
+    pub fn new(
+        [sensor_x, sensor_y]: [&[f64]; 2],
+        distances: &[f64],
+        values: &[f64],
+        gap: f64,
+        radius: f64,
+        ratio: f64,
+    ) -> Result<Self> {
+        let rings = Rings::new(distances)?;
+        require_equal_lengths(&[("the sensors' x", sensor_x.len()), ("their y", sensor_y.len())])?;
+        require_coordinates("the sensors' x", sensor_x)?;
+        require_coordinates("the sensors' y", sensor_y)?;
+        ensure!(
+            values.len().is_multiple_of(rings.count),
+            "there are {} values for {} distances; give one for each distance and slice",
+            values.len(),
+            rings.count
+        );
+        let slices = values.len() / rings.count;
+        let geometry = Geometry::new(sensor_x.len(), slices, gap, radius)?;
+        require_ratio(ratio)?;
+
+        let mut values = scaled_probabilities(values, slices, ratio / slices as f64)?;
+        values.resize(values.len() + slices, 0.0);
+        let cumulative = cumulative_rows(&values, slices);
+        let totals: Vec<f64> = cumulative.chunks_exact(slices).map(|row| row[slices - 1]).collect();
+        let positions: Vec<[f64; 2]> = sensor_x.iter().zip(sensor_y).map(|(&x, &y)| [x, y]).collect();
+        let layers = Layers::new(&positions, rings, &totals);
+        Ok(Self { geometry, positions, rings, values, cumulative, totals, layers })
+    }
+
+    #[inline]
+    pub(super) fn row(&self, x: f64, y: f64, sensor: usize) -> usize {
+        let [sensor_x, sensor_y] = self.positions[sensor];
+        self.rings.row(x - sensor_x, y - sensor_y)
+    }
+}
+
+impl LightTable for SipmPsf {
+    fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    fn value(&self, x: f64, y: f64, sensor: usize, slice: usize) -> f64 {
+        self.values[self.row(x, y, sensor) * self.geometry.slices + slice]
+    }
+
+    fn accumulator<'a>(&'a self, arrivals: &'a Arrivals, compute: &'a Compute) -> Accumulator<'a> {
+        match FoldedPsf::new(self, arrivals) {
+            Some(folded) => Box::new(move |tile, slots| folded.accumulate(tile, slots, compute.level)),
+            None => plain_accumulator(self, arrivals),
+        }
+    }
+
+    fn thinning(&self) -> Option<&dyn Thinning> {
+        Some(self)
+    }
+}
+
+impl Thinning for SipmPsf {
+    fn candidates_per_photon(&self) -> f64 {
+        self.layers.candidates_per_photon()
+    }
+
+    fn pair_cost(&self) -> f64 {
+        0.025
+    }
+
+    fn thin(
+        &self,
+        electrons: Electrons,
+        brightest: f64,
+        candidates: u64,
+        stream: &mut Stream,
+    ) -> Vec<Detection> {
+        // Three short loops without unpredictable branches let the processor overlap their cache misses.
+        let mut proposals = vec![(0, 0, 0); candidates as usize];
+        let mut proposed = 0;
+        for _ in 0..candidates {
+            let electron = stream.below(electrons.len() as u32);
+            let (x, y) = (electrons.x[electron as usize], electrons.y[electron as usize]);
+            let (layer, sensor, exists) = self.layers.propose(x, y, stream);
+            proposals[proposed] = (electron, sensor, layer);
+            proposed += usize::from(exists);
+        }
+
+        let mut kept_rows = vec![(0, 0, 0); proposed];
+        let mut kept = 0;
+        for &(electron, sensor, layer) in &proposals[..proposed] {
+            let at = electron as usize;
+            let row = self.row(electrons.x[at], electrons.y[at], usize::from(sensor));
+            let chance = self.layers.filled(layer, self.totals[row]) * f64::from(electrons.photons[at]);
+            kept_rows[kept] = (electron, sensor, row as u32);
+            kept += usize::from(stream.uniform() * brightest < chance);
+        }
+
+        let slices = self.geometry.slices;
+        let in_a_slice = |&(electron, sensor, row): &(u32, u16, u32)| {
+            let cumulative = &self.cumulative[row as usize * slices..][..slices];
+            let slice = column_at(cumulative, stream.uniform() * cumulative[slices - 1]).min(slices - 1);
+            Detection { electron, sensor, slice: slice as u16 }
+        };
+        kept_rows[..kept].iter().map(in_a_slice).collect()
+    }
+}

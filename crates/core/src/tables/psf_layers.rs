@@ -1,0 +1,155 @@
+//! An upper bound of the PSF that is quick to draw from, for any sensor layout and any shape.
+//!
+//! The PSF is cut by height into layers, like a wedding cake. A layer is zero beyond its radius, so a grid
+//! can list, for each cell, the few sensors that it may reach. A candidate picks a layer and a place in
+//! that list; lists count as long as the longest, which makes the rate the same everywhere.
+
+use super::column_at;
+use super::psf::Rings;
+use crate::random::Stream;
+use rayon::prelude::*;
+
+const CELLS_PER_RADIUS: f64 = 3.0;
+const MOST_CELLS_PER_SIDE: f64 = 256.0;
+const MOST_LAYERS: usize = 32;
+
+struct Layer {
+    floor: f64,
+    height: f64,
+    origin: [f64; 2],
+    cells_per_mm: f64,
+    side: usize,
+    /// Cell `c` lists `sensors[starts[c]..starts[c + 1]]`.
+    starts: Vec<u32>,
+    sensors: Vec<u16>,
+    longest_list: u32,
+}
+
+pub(super) struct Layers {
+    layers: Vec<Layer>,
+    cumulative_rates: Vec<f64>,
+}
+
+/// The lower corner and the side of a square that holds every sensor.
+fn bounding_square(positions: &[[f64; 2]]) -> ([f64; 2], f64) {
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        positions.iter().fold(positions[0], |found, at| [pick(found[0], at[0]), pick(found[1], at[1])])
+    };
+    let (low, high) = (extreme(f64::min), extreme(f64::max));
+    (low, (high[0] - low[0]).max(high[1] - low[1]))
+}
+
+impl Layers {
+    /// `totals` holds the sum over slices of each row, and a last zero.
+    pub fn new(positions: &[[f64; 2]], rings: Rings, totals: &[f64]) -> Self {
+        let mut highest_from = totals.to_vec();
+        for row in (0..rings.count).rev() {
+            highest_from[row] = highest_from[row].max(highest_from[row + 1]);
+        }
+        // Each layer covers half the area of the one below, down to about one sensor.
+        let spacing = bounding_square(positions).1 / (positions.len() as f64).sqrt();
+        let mut edges = vec![rings.count];
+        loop {
+            let inner = (edges[edges.len() - 1] as f64 / std::f64::consts::SQRT_2) as usize;
+            if inner == 0 || (inner as f64 * rings.step) < 0.4 * spacing || edges.len() == MOST_LAYERS {
+                break;
+            }
+            edges.push(inner);
+        }
+        edges.push(0);
+
+        let layers: Vec<Layer> = (edges.par_windows(2))
+            .filter(|edge| highest_from[edge[1]] > highest_from[edge[0]])
+            .map(|edge| {
+                let radius = if edge[0] == rings.count { rings.reach } else { edge[0] as f64 * rings.step };
+                Layer::new(positions, radius, highest_from[edge[0]], highest_from[edge[1]])
+            })
+            .collect();
+        let rates = layers.iter().map(|layer| layer.height * f64::from(layer.longest_list));
+        let cumulative_rates = rates
+            .scan(0.0, |sum, rate| {
+                *sum += rate;
+                Some(*sum)
+            })
+            .collect();
+        Self { layers, cumulative_rates }
+    }
+
+    pub fn candidates_per_photon(&self) -> f64 {
+        self.cumulative_rates.last().copied().unwrap_or(0.0)
+    }
+
+    /// A layer and a sensor, and whether the place drawn in the list held one.
+    #[inline]
+    pub fn propose(&self, x: f64, y: f64, stream: &mut Stream) -> (u8, u16, bool) {
+        let level = stream.uniform() * self.candidates_per_photon();
+        let index = column_at(&self.cumulative_rates, level).min(self.layers.len() - 1);
+        let layer = &self.layers[index];
+        let cell = layer.cell_along(0, x) * layer.side + layer.cell_along(1, y);
+        let place = layer.starts[cell] + stream.below(layer.longest_list);
+        (index as u8, layer.sensors[place as usize], place < layer.starts[cell + 1])
+    }
+
+    /// The share of a layer's height that lies under a PSF value.
+    #[inline]
+    pub fn filled(&self, layer: u8, value: f64) -> f64 {
+        let layer = &self.layers[usize::from(layer)];
+        ((value - layer.floor) / layer.height).clamp(0.0, 1.0)
+    }
+}
+
+impl Layer {
+    fn new(positions: &[[f64; 2]], radius: f64, floor: f64, top: f64) -> Self {
+        // Rounding must never leave out a sensor that the exact distance would reach.
+        let radius = radius * (1.0 + 1e-9) + 1e-6;
+        let (corner, span) = bounding_square(positions);
+        let extent = span + 2.0 * radius;
+        let cell = (radius / CELLS_PER_RADIUS).max(extent / MOST_CELLS_PER_SIDE);
+        let side = (extent / cell) as usize + 1;
+        let mut layer = Self {
+            floor,
+            height: top - floor,
+            origin: corner.map(|along| along - radius),
+            cells_per_mm: 1.0 / cell,
+            side,
+            starts: Vec::new(),
+            sensors: Vec::new(),
+            longest_list: 0,
+        };
+
+        let mut reached = Vec::new();
+        let mut next = vec![0u32; side * side + 1];
+        for (sensor, &[x, y]) in positions.iter().enumerate() {
+            for column in layer.cell_along(0, x - radius)..=layer.cell_along(0, x + radius) {
+                let left = layer.origin[0] + column as f64 * cell;
+                let gap = (left - x).max(x - left - cell).max(0.0);
+                let half_chord = (radius * radius - gap * gap).max(0.0).sqrt();
+                let first = column * side + layer.cell_along(1, y - half_chord);
+                let cells = first..column * side + layer.cell_along(1, y + half_chord) + 1;
+                next[cells.clone()].iter_mut().for_each(|count| *count += 1);
+                reached.push((sensor as u16, cells));
+            }
+        }
+        layer.longest_list = next.iter().copied().max().unwrap_or(0);
+        let mut listed = 0;
+        for place in &mut next {
+            listed += std::mem::replace(place, listed);
+        }
+        layer.starts = next.clone();
+        // The padding lets a draw read past the end of the last list before it is discarded.
+        layer.sensors = vec![0; (listed + layer.longest_list) as usize];
+        for (sensor, cells) in reached {
+            for place in &mut next[cells] {
+                layer.sensors[*place as usize] = sensor;
+                *place += 1;
+            }
+        }
+        layer
+    }
+
+    /// A point off the grid gets the nearest cell; it is beyond the radius of all that cell's sensors.
+    #[inline]
+    fn cell_along(&self, axis: usize, position: f64) -> usize {
+        (((position - self.origin[axis]) * self.cells_per_mm) as u32 as usize).min(self.side - 1)
+    }
+}
