@@ -1,0 +1,95 @@
+//! Datasets whose chunks are compressed by the caller and handed over as they are.
+
+use super::layout::stored_type;
+use crate::Result;
+use crate::codec::{Chunk, Compression};
+use crate::table::Kind;
+use hdf5::plist::DatasetCreate;
+use hdf5::sync::sync;
+use hdf5::{Dataset, Dataspace, Datatype, Extent, Group, h5check};
+use hdf5_sys::h5d::{H5Dcreate2, H5Dread_chunk, H5Dwrite_chunk};
+use hdf5_sys::h5p::H5P_DEFAULT;
+use std::ffi::CString;
+
+/// An empty dataset that grows along its first axis; `row_shape` is the rest of its shape.
+pub(super) fn create_of_type(
+    group: &Group,
+    name: &str,
+    datatype: &Datatype,
+    row_shape: &[usize],
+    chunk_shape: &[usize],
+    compression: Compression,
+) -> Result<Dataset> {
+    let extents: Vec<Extent> =
+        [Extent::resizable(0)].into_iter().chain(row_shape.iter().map(Extent::from)).collect();
+    let space = Dataspace::try_new(extents)?;
+    let filters = compression.filters();
+    let creation =
+        DatasetCreate::build().chunk(chunk_shape).set_filters(&filters).obj_track_times(false).finish()?;
+    let name = CString::new(name).map_err(|error| hdf5::Error::from(error.to_string()))?;
+    // SAFETY: the ids are live, the name outlives the call, and `from_id` takes over a new id.
+    sync(|| unsafe {
+        let (name, creation) = (name.as_ptr(), creation.id());
+        let id = H5Dcreate2(group.id(), name, datatype.id(), space.id(), H5P_DEFAULT, creation, H5P_DEFAULT);
+        Ok(hdf5::from_id(h5check(id)?)?)
+    })
+}
+
+pub fn create_chunked(
+    group: &Group,
+    name: &str,
+    kind: Kind,
+    row_shape: &[usize],
+    chunk_shape: &[usize],
+    compression: Compression,
+) -> Result<Dataset> {
+    create_of_type(group, name, &stored_type(kind)?, row_shape, chunk_shape, compression)
+}
+
+/// HDF5 reads one coordinate for each axis of the dataset, and allows 32 axes.
+fn coordinates(corner: &[u64]) -> [u64; 32] {
+    std::array::from_fn(|axis| corner.get(axis).copied().unwrap_or(0))
+}
+
+pub fn write_chunk(dataset: &Dataset, corner: &[u64], chunk: &Chunk) -> Result<()> {
+    let (corner, bytes) = (coordinates(corner), &chunk.bytes);
+    // SAFETY: `corner` covers every axis, and the length given is that of `bytes`.
+    sync(|| unsafe {
+        let (skipped, data) = (chunk.skipped_filters, bytes.as_ptr().cast());
+        h5check(H5Dwrite_chunk(dataset.id(), H5P_DEFAULT, skipped, corner.as_ptr(), bytes.len(), data))?;
+        Ok(())
+    })
+}
+
+/// A chunk that was written, as HDF5's index lists it.
+pub struct StoredChunk<'a> {
+    dataset: &'a Dataset,
+    corner: Vec<u64>,
+    size: usize,
+}
+
+impl StoredChunk<'_> {
+    pub fn corner(&self) -> Vec<u64> {
+        self.corner.clone()
+    }
+
+    pub fn read(&self) -> Result<Chunk> {
+        let corner = coordinates(&self.corner);
+        let mut chunk = Chunk::from(vec![0; self.size]);
+        // SAFETY: `corner` covers every axis, and the buffer has the size that HDF5 listed for this chunk.
+        sync(|| unsafe {
+            let (dataset, data) = (self.dataset.id(), chunk.bytes.as_mut_ptr().cast());
+            h5check(H5Dread_chunk(dataset, H5P_DEFAULT, corner.as_ptr(), &mut chunk.skipped_filters, data))?;
+            Ok(chunk)
+        })
+    }
+}
+
+pub fn stored_chunks(dataset: &Dataset) -> Result<Vec<StoredChunk<'_>>> {
+    let mut listed = Vec::new();
+    dataset.chunks_visit(|chunk| {
+        listed.push(StoredChunk { dataset, corner: chunk.offset.to_vec(), size: chunk.size as usize });
+        0
+    })?;
+    Ok(listed)
+}
