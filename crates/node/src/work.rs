@@ -1,0 +1,100 @@
+//! Runs jobs on rayon's threads and answers with a promise. libuv's few threads are never held.
+
+use crate::failure::{Failure, Outcome, guarded, now, whole};
+use detsim_core::compute::vector_levels as levels;
+use detsim_core::{Compute, limits};
+use napi::Env;
+use napi::bindgen_prelude::{Object, ToNapiValue};
+use napi_derive::napi;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::{Arc, Mutex, PoisonError};
+
+const MOST_THREADS: usize = 1024;
+/// Pools of other sizes are let go once their work ends.
+const POOLS_KEPT: usize = 4;
+
+pub type Promise<'env> = napi::Result<Object<'env>>;
+
+/// The threads and the vector level for some jobs, and a way to cancel them all.
+#[napi]
+pub struct Work {
+    pool: Arc<ThreadPool>,
+    compute: Compute,
+}
+
+/// Simulations that ask for the same number of threads share them.
+fn pool_of(threads: usize) -> Outcome<Arc<ThreadPool>> {
+    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
+        return Ok(pool.clone());
+    }
+    let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20);
+    let pool =
+        (builder.thread_name(|index| format!("detsim-{index}")).build().map(Arc::new)).map_err(|error| {
+            Failure::argument(format!("{threads} threads cannot be started ({error}); ask for fewer"))
+        })?;
+    pools.insert(0, pool.clone());
+    pools.truncate(POOLS_KEPT);
+    Ok(pool)
+}
+
+#[napi]
+impl Work {
+    #[napi(constructor)]
+    pub fn new(threads: f64, vector_level: Option<String>) -> napi::Result<Self> {
+        now(|| {
+            let Ok(threads @ 1..=MOST_THREADS) = whole("threads", threads) else {
+                return Err(Failure::argument(format!(
+                    "threads is {threads}; give a whole number from 1 to {MOST_THREADS}"
+                )));
+            };
+            let compute =
+                vector_level.map_or_else(|| Ok(Compute::default()), |name| Compute::at_level(&name))?;
+            Ok(Self { pool: pool_of(threads)?, compute })
+        })
+    }
+
+    /// Jobs under way fail at their next checkpoint, and so do later ones.
+    #[napi]
+    pub fn cancel(&self) {
+        self.compute.cancel();
+    }
+}
+
+impl Work {
+    pub(crate) fn start<'env, T: ToNapiValue + Send + 'static>(
+        &self,
+        env: &'env Env,
+        job: impl FnOnce(&Compute) -> Outcome<T> + Send + 'static,
+    ) -> Promise<'env> {
+        let (deferred, promise) = env.create_deferred()?;
+        let compute = self.compute.clone();
+        self.pool.spawn_fifo(move || {
+            let outcome = guarded(|| job(&compute));
+            deferred.resolve(move |_| Ok(outcome?));
+        });
+        Ok(promise)
+    }
+
+    /// For short jobs whose caller chooses no threads.
+    pub(crate) fn background() -> napi::Result<Self> {
+        Self::new(1.0, None)
+    }
+}
+
+#[napi]
+pub fn vector_levels() -> Vec<String> {
+    levels().into_iter().map(|(name, _)| name.into()).collect()
+}
+
+#[napi(object)]
+pub struct NativeLimit {
+    pub what: String,
+    pub most: f64,
+}
+
+#[napi]
+pub fn list_limits() -> Vec<NativeLimit> {
+    limits::ALL.iter().map(|limit| NativeLimit { what: limit.what.into(), most: limit.most as f64 }).collect()
+}

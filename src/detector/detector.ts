@@ -1,0 +1,68 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { addon, native } from "../addon.js";
+import { InputError } from "../errors.js";
+import { Sensors } from "../frames.js";
+import type { WarningOptions } from "../warnings.js";
+import { builtInNamed, builtInSensors } from "./built-in.js";
+
+export interface Detector {
+  /** The name or path that was asked for. */
+  readonly name: string;
+  /** The file that the positions came from; none if they are built in. */
+  readonly path?: string;
+  /** Each in order of id, which is the order of their waveforms. */
+  readonly pmts: Sensors;
+  readonly sipms: Sensors;
+}
+
+export interface DetectorOptions extends WarningOptions {
+  /** Chooses the rows of a database. 0, the default, stands for Monte Carlo. */
+  readonly runNumber?: number | undefined;
+}
+
+const IC_DATABASES = new Map([
+  ["new", "NEWDB"],
+  ["next100", "NEXT100DB"],
+  ["demopp", "DEMOPPDB"],
+  ["flex100", "Flex100DB"],
+]);
+
+export const isCsvPath = (path: string): boolean => /\.(csv|tsv|txt)$/i.test(path);
+
+/** Loads sensor positions by a detector's name, or from the path of IC's SQLite database or of a CSV file. */
+export async function loadDetector(name: string, options: DetectorOptions = {}): Promise<Detector> {
+  const database = IC_DATABASES.get(String(name).trim().toLowerCase());
+  if (database === undefined) {
+    if (!/[./\\]/.test(name) && !existsSync(name)) {
+      const known = [...IC_DATABASES.keys()].join(", ");
+      throw new InputError(`"${name}" is no known detector (${known}) and no file; correct detector_db`);
+    }
+    return fromFile(name, name, options);
+  }
+
+  const installed = process.env.ICTDIR;
+  const path = join(installed || "$ICTDIR", "invisible_cities", "database", `localdb.${database}.sqlite3`);
+  if (installed && existsSync(path)) return fromFile(name, path, options);
+  const absence = installed ? `${path} does not exist` : "ICTDIR is not set";
+  const builtIn = builtInNamed(name);
+  if (!builtIn) {
+    throw new InputError(
+      `the detector "${name}" needs IC's database, but ${absence}; give the path of a database or a CSV file`,
+    );
+  }
+  options.onWarning?.({
+    code: "built-in-positions",
+    message: `${absence}: using the built-in sensor positions of ${builtIn}`,
+  });
+  return { name, ...builtInSensors(builtIn) };
+}
+
+async function fromFile(name: string, path: string, { runNumber = 0 }: DetectorOptions): Promise<Detector> {
+  if (isCsvPath(path)) {
+    const { readSensorsCsv } = await import("./sensors-csv.js");
+    return { name, path, ...(await readSensorsCsv(path)) };
+  }
+  const { pmts, sipms } = await native(() => addon().readSensors(path, runNumber));
+  return { name, path, pmts: Sensors.from(pmts), sipms: Sensors.from(sipms) };
+}

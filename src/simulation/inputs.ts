@@ -1,0 +1,48 @@
+// Opens the hits, wherever they come from, and gives them in batches.
+import type { Addon } from "../addon.js";
+import type { EventRange } from "../config/index.js";
+import { isCsvPath } from "../detector/detector.js";
+import { Hits } from "../frames.js";
+import { hitsToNative } from "../hits/native-hits.js";
+import type { Workers } from "../work.js";
+
+/** One frame of hits, or a stream of frames. No event may be split between two frames. */
+export type HitsSource = Hits | Iterable<Hits> | AsyncIterable<Hits>;
+
+async function inputAt(path: string): Promise<Addon.NativeInput> {
+  if (!isCsvPath(path)) return { name: path };
+  const { readHitsCsv } = await import("../hits/hits-csv.js");
+  return { name: path, hits: hitsToNative(await readHitsCsv(path)) };
+}
+
+/** Checks the files up to the end of the range. `allTruth` also reads what only an output needs. */
+export async function openFiles(
+  workers: Workers,
+  paths: readonly string[],
+  { start, stop }: EventRange,
+  allTruth: boolean,
+): Promise<Addon.NativeReader> {
+  const inputs: Addon.NativeInput[] = [];
+  for (const path of paths) inputs.push(await inputAt(path));
+  return workers.run((work) => work.openInputs(inputs, start, stop, allTruth));
+}
+
+/** A reader for each frame, with the range counted across all of them. */
+export async function* openFrames(
+  workers: Workers,
+  source: HitsSource,
+  range: EventRange,
+): AsyncGenerator<Addon.NativeReader> {
+  let [seen, frames] = [0, 0];
+  for await (const hits of "numRows" in source ? [source] : source) {
+    const input = { name: `the given hits (frame ${frames++})`, hits: hitsToNative(Hits.select(hits)) };
+    const [start, stop] = [
+      Math.max(0, range.start - seen),
+      range.stop === undefined ? undefined : range.stop - seen,
+    ];
+    const reader = await workers.run((work) => work.openInputs([input], start, stop, false));
+    seen += reader.survey.eventsPerInput[0] ?? 0;
+    yield reader;
+    if (range.stop !== undefined && seen >= range.stop) return;
+  }
+}

@@ -1,0 +1,55 @@
+// The rows of `/config/detsim`: everything needed to make an output again.
+import { createHash } from "node:crypto";
+import { open } from "node:fs/promises";
+import type { Addon } from "../addon.js";
+import { type Config, flattenConfig } from "../config/index.js";
+import { version } from "../version.js";
+import { type Apparatus, TABLE_KEYS } from "./apparatus.js";
+
+/** Raised when a reader of older outputs could misread newer ones. */
+export const OUTPUT_FORMAT_VERSION = 1;
+
+export async function sha256OfFile(path: string): Promise<string> {
+  const [hash, block, file] = [createHash("sha256"), Buffer.allocUnsafe(1 << 20), await open(path)];
+  try {
+    for (;;) {
+      const { bytesRead } = await file.read(block);
+      if (bytesRead === 0) return hash.digest("hex");
+      hash.update(block.subarray(0, bytesRead));
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** The checksum of each table's file (or `model`, or `given`), and that of the sensors' ids and positions. */
+export async function checksums({ detector, sources }: Apparatus): Promise<[string, string][]> {
+  const positions = createHash("sha256");
+  for (const { sensor_id, x, y } of [detector.pmts, detector.sipms])
+    positions.update(sensor_id).update(x).update(y);
+  const ofTable = async (role: keyof typeof TABLE_KEYS): Promise<[string, string]> => {
+    const source = sources[role];
+    return [
+      `sha256.${TABLE_KEYS[role]}`,
+      typeof source === "string" ? source : await sha256OfFile(source.path),
+    ];
+  };
+  return [
+    ...(await Promise.all([ofTable("s1"), ofTable("pmt"), ofTable("sipm")])),
+    ["sha256.sensors", positions.digest("hex")],
+  ];
+}
+
+export async function settingsOf(
+  config: Config,
+  seed: number,
+  apparatus: Apparatus,
+): Promise<Addon.NativeSetting[]> {
+  const rows: [string, string][] = [
+    ...flattenConfig({ ...config, seed }),
+    ["version", version],
+    ["format_version", String(OUTPUT_FORMAT_VERSION)],
+    ...(await checksums(apparatus)),
+  ];
+  return rows.map(([variable, value]) => ({ variable, value }));
+}

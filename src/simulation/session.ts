@@ -1,0 +1,102 @@
+// What `simulate` and `run` share: the threads, the seed, the counts, and everything that must be freed.
+import type { Addon } from "../addon.js";
+import { type Config, type ConfigInput, defineConfig } from "../config/index.js";
+import { StageError } from "../pipeline/index.js";
+import type { Warning } from "../warnings.js";
+import { Workers } from "../work.js";
+import { type Apparatus, type ApparatusOptions, createSimulator, loadApparatus } from "./apparatus.js";
+import type { Batch, Steps } from "./flow.js";
+import { Problems } from "./problems.js";
+import { type ProgressOptions, Tally } from "./summary.js";
+
+export interface SessionOptions extends ApparatusOptions, ProgressOptions {
+  /** Wins over the configuration's. With neither, one is chosen and given in the summary. */
+  readonly seed?: number | undefined;
+}
+
+export const freshSeed = (): number => Math.floor(Math.random() * 2 ** 48);
+
+export interface Prepared extends Apparatus {
+  readonly simulator: Addon.NativeSimulator;
+}
+
+type Readers = Iterable<Addon.NativeReader> | AsyncIterable<Addon.NativeReader>;
+
+export class Session {
+  readonly config: Config;
+  readonly seed: number;
+  readonly workers: Workers;
+  readonly tally: Tally;
+  readonly problems = new Problems();
+  /** The garbage collector does not know how much these hold, so they are freed by hand. */
+  readonly #open = new Set<{ close(): void }>();
+
+  constructor(
+    input: ConfigInput,
+    private readonly options: SessionOptions,
+  ) {
+    const early: Warning[] = [];
+    this.config = defineConfig(input, { onWarning: (warning) => early.push(warning) });
+    this.seed = options.seed ?? this.config.seed ?? freshSeed();
+    this.workers = new Workers({ ...options, threads: options.threads ?? this.config.threads });
+    this.tally = new Tally({ seed: this.seed, threads: this.workers.threads }, options);
+    early.forEach(this.tally.warn);
+  }
+
+  async prepare(): Promise<Prepared | undefined> {
+    const options = { ...this.options, threads: this.workers.threads, onWarning: this.tally.warn };
+    const apparatus = await loadApparatus(this.config, options, this.problems);
+    const simulator =
+      apparatus &&
+      (await this.problems.from(() => createSimulator(this.config, apparatus.tables, this.seed)));
+    return apparatus && simulator && { ...apparatus, simulator };
+  }
+
+  /** Frees the handle when the session closes, unless it is let go before. */
+  hold<Handle extends { close(): void }>(handle: Handle): Handle {
+    this.#open.add(handle);
+    return handle;
+  }
+
+  letGo(handle: { close(): void }): void {
+    this.#open.delete(handle);
+    handle.close();
+  }
+
+  async *batches(readers: Readers): AsyncGenerator<Batch<"hits">> {
+    for await (const reader of readers) {
+      this.hold(reader).survey.warnings.forEach(this.tally.warn);
+      for (;;) {
+        const batch = await this.workers.run((work) => reader.next(work));
+        if (batch === null) break;
+        yield this.hold(batch);
+      }
+      this.letGo(reader);
+    }
+  }
+
+  steps({ simulator }: Prepared): Steps {
+    const step =
+      (name: Parameters<Addon.NativeSimulator["apply"]>[2]) => async (batch: Addon.NativeBatch) => {
+        await this.workers.run((work) => simulator.apply(work, batch, name));
+        return batch;
+      };
+    return {
+      selectHits: step("SelectHits"),
+      ionize: step("Ionize"),
+      drift: step("Drift"),
+      detect: step("Detect"),
+      trigger: step("Trigger"),
+    };
+  }
+
+  close(): void {
+    this.workers.stop();
+    for (const handle of this.#open) this.letGo(handle);
+  }
+}
+
+/** A stage's failure already names its file and event; the pipeline's wrapping would only hide its class. */
+export function unwrapped(error: unknown): unknown {
+  return error instanceof StageError ? unwrapped(error.cause) : error;
+}

@@ -1,0 +1,64 @@
+import { type ConfigInput, resolveInputFiles } from "../config/index.js";
+import { pipe } from "../pipeline/index.js";
+import { eventsFrom, type SimulatedEvent } from "./events.js";
+import { type Batch, batchesAtOnce, physics } from "./flow.js";
+import { type HitsSource, openFiles, openFrames } from "./inputs.js";
+import { Session, type SessionOptions, unwrapped } from "./session.js";
+import type { Summary } from "./summary.js";
+
+export interface SimulateOptions extends SessionOptions {
+  /** Simulated in place of the configuration's `files_in`. */
+  readonly hits?: HitsSource | undefined;
+  /** Also gives the events that failed a filter, which have no buffers. */
+  readonly includeFailed?: boolean | undefined;
+  /** Adds each event's electrons to its truth. */
+  readonly electrons?: boolean | undefined;
+}
+
+/** Simulates events in order, as they are asked for, and writes no file. The generator returns the summary. */
+export async function* simulate(
+  config: ConfigInput,
+  options: SimulateOptions = {},
+): AsyncGenerator<SimulatedEvent, Summary> {
+  const session = new Session(config, options);
+  const { workers, tally, problems } = session;
+  let events: AsyncIterator<SimulatedEvent> | undefined;
+  try {
+    const { files_in, event_range } = session.config;
+    const openNamedFiles = async () => {
+      const paths = await resolveInputFiles(files_in, { onWarning: tally.warn });
+      return session.hold(await openFiles(workers, paths, event_range, false));
+    };
+    const prepared = await session.prepare();
+    const reader = options.hits ? undefined : await problems.from(openNamedFiles);
+    const readers = options.hits ? openFrames(workers, options.hits, event_range) : reader && [reader];
+    if (!prepared || !readers) throw problems.toError();
+    tally.begin(reader?.survey.events);
+
+    const handOver = async (batch: Batch<"buffers">) => {
+      const counts = batch.tally();
+      const finished = await workers.run((work) =>
+        prepared.simulator.export(work, batch, options.electrons ?? false),
+      );
+      session.letGo(batch);
+      return { counts, finished };
+    };
+    events = pipe<Batch<"hits">>()
+      .concurrently(batchesAtOnce(workers.threads), physics(session.steps(prepared)).mapAsync(handOver))
+      .spy(({ counts }) => tally.add(counts))
+      .flatMap(({ finished }) => eventsFrom(finished, options.includeFailed ?? false))
+      .stream(session.batches(readers), { signal: options.signal });
+    // A `for await` would wait for the batches in flight before the `finally` below could cancel them.
+    for (let next = await events.next(); !next.done; next = await events.next()) {
+      options.signal?.throwIfAborted();
+      yield next.value;
+    }
+    return tally.summary();
+  } catch (error) {
+    throw unwrapped(error);
+  } finally {
+    workers.stop();
+    await events?.return?.().catch(() => {});
+    session.close();
+  }
+}
