@@ -10,5 +10,13 @@ export default defineConfig({
       { find: /^detsim\/(\w+)$/, replacement: `${source}/$1/index.ts` },
     ],
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    projects: [
+      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
+      // These need more than Node: Python, Chromium, Slurm. `.ci/run` installs them.
+      { extends: true, test: { name: "system", include: ["test/system/**/*.test.ts"] } },
+    ],
+  },
 });
