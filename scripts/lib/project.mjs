@@ -1,0 +1,24 @@
+import { readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = resolve(fileURLToPath(import.meta.url), "../../..");
+
+/**
+ * @typedef {object} Manifest
+ * @property {string} name
+ * @property {string} version
+ * @property {{ node: string }} engines
+ * @property {string[]} files
+ * @property {Record<string, string>} bin
+ * @property {{ binaryName: string, targets: string[] }} napi
+ */
+
+/** @returns {Manifest} */
+export function readManifest(folder = ROOT) {
+  return JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+}
+
+export function cargoTargetFolder() {
+  return resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target");
+}
