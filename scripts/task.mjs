@@ -43,7 +43,7 @@ const TASKS = {
   },
 
   test(args) {
-    setUp(node(NODE_FOR_TESTS));
+    setUp({ runtime: node(NODE_FOR_TESTS) });
     runAll({
       "the Rust tests": () => cargo("test", ["--no-fail-fast"]),
       "the TypeScript tests": () => tool("vitest", ["run", "--project", "unit", ...args]),
@@ -51,7 +51,7 @@ const TASKS = {
   },
 
   "test:system"(args) {
-    setUp(node(NODE_FOR_TESTS));
+    setUp({ runtime: node(NODE_FOR_TESTS) });
     tool("vitest", ["run", "--project", "system", ...args]);
   },
 

@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { npm, outputOf, run, tool } from "./commands.mjs";
 import { installDependencies } from "./dependencies.mjs";
 import { compilers, node, requireAll } from "./prerequisites.mjs";
-import { cargoTargetFolder } from "./project.mjs";
+import { cargoTargetFolder, ROOT } from "./project.mjs";
 
 /** Standard output is kept for the program that the build is for. @type {import("./commands.mjs").Options} */
 const TO_STDERR = { stdio: ["ignore", 2, 2] };
@@ -36,14 +36,16 @@ export function buildAddon() {
   tool("napi", ["build", ...crate, ...output, ...sharedFlags(), "--", "--locked"], TO_STDERR);
 }
 
-export function buildJavaScript() {
+export function buildJavaScript({ afresh = false } = {}) {
+  // The compiler never removes the output of a source file that is gone.
+  if (afresh) rmSync(join(ROOT, "dist"), { recursive: true, force: true });
   npm(["run", "--silent", "build:js"], TO_STDERR);
 }
 
 /** From a fresh clone to a working dist/cli.js. */
-export function setUp(runtime = node()) {
+export function setUp({ runtime = node(), afresh = false } = {}) {
   requireAll([runtime, ...compilers()]);
   installDependencies();
   buildAddon();
-  buildJavaScript();
+  buildJavaScript({ afresh });
 }

@@ -70,6 +70,19 @@ export function compilers() {
   return needed;
 }
 
+/**
+ * @param {string} triple
+ * @returns {Prerequisite}
+ */
+export function rustLibrary(triple) {
+  return {
+    name: `Rust's standard library for ${triple}`,
+    // Checking an empty crate is the one test that also holds for a Rust installed without rustup.
+    command: [process.env.RUSTC || "rustc", "--target", triple, "--crate-type=lib", "--emit=metadata=-", "-"],
+    remedy: `run \`rustup target add ${triple}\``,
+  };
+}
+
 /** @type {Prerequisite[]} */
 export const RUST_LINTERS = [
   { name: "Clippy", command: ["cargo", "clippy", "--version"], remedy: "run `rustup component add clippy`" },

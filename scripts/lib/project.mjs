@@ -11,7 +11,6 @@ export const ROOT = resolve(fileURLToPath(import.meta.url), "../../..");
  * @property {{ node: string }} engines
  * @property {string[]} files
  * @property {Record<string, string>} bin
- * @property {{ binaryName: string, targets: string[] }} napi
  */
 
 /** @returns {Manifest} */
