@@ -44,12 +44,14 @@ export async function settingsOf(
   config: Config,
   seed: number,
   apparatus: Apparatus,
+  more: Readonly<Record<string, string>> = {},
 ): Promise<Addon.NativeSetting[]> {
   const rows: [string, string][] = [
     ...flattenConfig({ ...config, seed }),
     ["version", version],
     ["format_version", String(OUTPUT_FORMAT_VERSION)],
     ...(await checksums(apparatus)),
+    ...Object.entries(more),
   ];
   return rows.map(([variable, value]) => ({ variable, value }));
 }

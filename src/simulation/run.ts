@@ -12,6 +12,8 @@ import type { Summary } from "./summary.js";
 export interface RunOptions extends SessionOptions {
   /** More files that the output must not overwrite, such as the configuration's own. */
   readonly protect?: readonly string[] | undefined;
+  /** For `detsim batch`: rows of `/config/detsim` that say which shard this output is. */
+  readonly batchRows?: Readonly<Record<`batch.${string}`, string>> | undefined;
 }
 
 export function outputPath({ file_out }: Config): string {
@@ -44,7 +46,7 @@ export async function run(config: ConfigInput, options: RunOptions = {}): Promis
     if (!prepared || !paths || name === undefined || problems.found.length > 0) throw problems.toError();
     const [reader, settings] = await Promise.all([
       openFiles(workers, paths, session.config.event_range, true).then((opened) => session.hold(opened)),
-      settingsOf(session.config, session.seed, prepared),
+      settingsOf(session.config, session.seed, prepared, options.batchRows),
     ]);
     await writeSafely(name, [...inputs, ...filesOf(prepared)], (path) =>
       writeEvents(session, prepared, reader, { path, name }, settings),
