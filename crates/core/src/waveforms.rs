@@ -16,7 +16,7 @@ pub struct Waveforms<T> {
 
 pub type Counts = Waveforms<u32>;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Photoelectron {
     pub sensor: u32,
     pub bin: u32,
