@@ -3,6 +3,7 @@ import {
   accessSync,
   constants,
   readdirSync,
+  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -11,7 +12,7 @@ import {
 } from "node:fs";
 import { open } from "node:fs/promises";
 import { hostname } from "node:os";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { DetsimError, messageOf, OutputError } from "../errors.js";
 
 function statOf(path: string): Stats | undefined {
@@ -20,6 +21,16 @@ function statOf(path: string): Stats | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Unlike `resolve`, this follows a symbolic link that comes before a `..`, as the system does. */
+export function absolutePath(name: string): string {
+  const parts = name.split(sep);
+  const climbed = parts.lastIndexOf("..") + 1;
+  const base = parts.slice(0, climbed).join(sep);
+  return climbed > 0 && statOf(base)
+    ? resolve(realpathSync.native(base), ...parts.slice(climbed))
+    : resolve(name);
 }
 
 function requireWritable(path: string, name: string, what: string): void {
@@ -57,20 +68,30 @@ export function checkOutput(name: string, inputs: readonly string[] = []): strin
   return path;
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    process.kill(pid, 0);
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== "ESRCH";
+    if ((error as NodeJS.ErrnoException).code === "ESRCH") return false;
+  }
+  try {
+    // A dead process keeps its id until it is reaped, which in a container may be never.
+    return !/\) Z [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
+  } catch {
+    return true;
   }
 }
 
-/** Removes what a killed process on this machine left of the same output. */
-function removeLeftovers(folder: string, prefix: string): void {
+const partialPrefix = (path: string) => `.${basename(path).slice(0, 48)}.`;
+const thisHost = () => hostname().slice(0, 32);
+
+/** Removes the unfinished copies of an output: all of them, or those whose writer `isDead`. */
+export function removePartials(path: string, isDead = (_host: string, _pid: number) => true): void {
+  const [folder, prefix] = [dirname(path), partialPrefix(path)];
   try {
     for (const entry of readdirSync(folder).filter((name) => name.startsWith(prefix))) {
-      const [, pid] = /^(\d+)-\w+\.partial$/.exec(entry.slice(prefix.length)) ?? [];
-      if (pid !== undefined && !isRunning(Number(pid))) rmSync(join(folder, entry), { force: true });
+      const [, host, pid] = /^(.*)-(\d+)-\w+\.partial$/.exec(entry.slice(prefix.length)) ?? [];
+      if (host !== undefined && isDead(host, Number(pid))) rmSync(join(folder, entry), { force: true });
     }
   } catch {
     // Tidying is a courtesy, which a folder that cannot be listed does not get.
@@ -93,12 +114,9 @@ export async function writeSafely<T>(
   write: (partialPath: string) => Promise<T>,
 ): Promise<T> {
   const path = checkOutput(name, inputs);
-  const prefix = `.${basename(path).slice(0, 48)}.${hostname().slice(0, 32)}-`;
-  removeLeftovers(dirname(path), prefix);
-  const partial = join(
-    dirname(path),
-    `${prefix}${process.pid}-${Math.random().toString(36).slice(2)}.partial`,
-  );
+  removePartials(path, (host, pid) => host === thisHost() && !isRunning(pid));
+  const writer = `${thisHost()}-${process.pid}-${Math.random().toString(36).slice(2)}`;
+  const partial = join(dirname(path), `${partialPrefix(path)}${writer}.partial`);
   try {
     const result = await write(partial);
     await flushToDisk(partial);
