@@ -1,0 +1,130 @@
+// What a page holds. The browser's code imports these types too, so this file imports nothing of Node's.
+// Unlike everywhere else, times here are in µs and energies in keV, as the axes show them.
+
+/** Sparse counts: the steps from each lit bin to the next, starting from bin 0, and their counts. */
+export interface Sparse {
+  readonly steps: readonly number[];
+  readonly counts: readonly number[];
+}
+
+export interface PulseData {
+  readonly start: number;
+  readonly stop: number;
+  readonly charge: number;
+  readonly mean: number;
+  readonly rms: number;
+}
+
+export interface HitData {
+  readonly x: number;
+  readonly y: number;
+  readonly z: number;
+  readonly energy: number;
+  readonly particle: number;
+  /** When its electrons shine, on the buffer's clock, if that can be told. */
+  readonly arrival?: number | undefined;
+}
+
+export interface BufferData {
+  readonly event: number;
+  readonly number: number;
+  /** Which of the event's buffers this is, from 1, and how many it has. */
+  readonly part: readonly [number, number];
+  readonly pmtSum: Sparse;
+  readonly perPmt: readonly number[];
+  /** Over sensor × samples + sample. */
+  readonly sipm: Sparse;
+  readonly s1: PulseData | undefined;
+  readonly s2: PulseData | undefined;
+  /** The true energy in ACTIVE, and the hits there. */
+  readonly energy: number | undefined;
+  readonly hits: readonly HitData[];
+}
+
+export interface PlaneData {
+  readonly ids: readonly number[];
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  readonly samples: number;
+  readonly binWidth: number;
+}
+
+export interface HistogramData {
+  readonly low: number;
+  readonly high: number;
+  readonly counts: readonly number[];
+}
+
+export type Pairs = readonly (readonly [string, string])[];
+
+interface Heading {
+  readonly title: string;
+  readonly facts: readonly string[];
+  /** Shown prominently. */
+  readonly warnings: readonly string[];
+  readonly notes: readonly string[];
+}
+
+export interface EventPage extends Heading {
+  readonly page: "events";
+  /** False if the sensors are merely laid out in the order of the file. */
+  readonly placed: boolean;
+  readonly pmts: PlaneData;
+  readonly sipms: PlaneData;
+  readonly buffers: readonly BufferData[];
+  readonly selection: string;
+  readonly spectra: readonly {
+    readonly title: string;
+    readonly caption: string;
+    readonly axis: string;
+    readonly histogram: HistogramData;
+  }[];
+  readonly filters: readonly { readonly name: string; readonly passed: number; readonly failed: number }[];
+  readonly configuration: Pairs;
+  readonly generator: Pairs;
+}
+
+export interface Channel {
+  readonly name: string;
+  readonly values: readonly number[];
+}
+
+export interface PsfPage extends Heading {
+  readonly page: "psf";
+  readonly distances: readonly number[];
+  readonly slices: readonly Channel[];
+  readonly configuration: Pairs;
+}
+
+export interface PmtTablePage extends Heading {
+  readonly page: "pmt-table";
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  readonly z: readonly number[] | undefined;
+  /** The sum comes first. */
+  readonly channels: readonly Channel[];
+  readonly configuration: Pairs;
+}
+
+export interface Overlay {
+  readonly title: string;
+  readonly x: string;
+  readonly y: string;
+  readonly a: HistogramData;
+  readonly b: HistogramData;
+  /** For a quantity that each event has: its values in A and in B. */
+  readonly pairs?: readonly (readonly [number, number])[];
+}
+
+export interface ComparisonPage extends Heading {
+  readonly page: "comparison";
+  readonly names: readonly [string, string];
+  readonly agree: boolean;
+  readonly verdict: string;
+  readonly header: readonly string[];
+  readonly rows: readonly { readonly cells: readonly string[]; readonly differs: boolean }[];
+  readonly overlays: readonly Overlay[];
+  readonly settings: readonly (readonly [string, string, string])[];
+}
+
+export type PageData = EventPage | PsfPage | PmtTablePage | ComparisonPage;
