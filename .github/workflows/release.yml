@@ -21,9 +21,9 @@ jobs:
   check:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
       - name: The scope is set, and the tag is the package's version
         run: |
@@ -50,9 +50,9 @@ jobs:
       PLATFORM: ${{ matrix.platform }}
       TRIPLE: ${{ matrix.triple }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
       - run: rustup update stable --no-self-update && rustup default stable && rustup target add "$TRIPLE"
       - run: npm run build:portable -- "$PLATFORM"
@@ -65,7 +65,7 @@ jobs:
         run: |
           cp "artifacts/detsim.$PLATFORM.node" .
           env -u CI node_modules/.bin/vitest run --project unit
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: binary-${{ matrix.platform }}
           path: artifacts/*.node
@@ -75,17 +75,17 @@ jobs:
     needs: build
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with: { pattern: binary-*, path: artifacts, merge-multiple: true }
       - run: rustup update stable && rustup default stable
       - run: node scripts/check-symbols.mjs artifacts/detsim.linux-*.node
       - run: npm ci --ignore-scripts && npm run build:js
       - run: node scripts/stage-release.mjs "$NPM_SCOPE"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: release
           path: artifacts/release/**/*.tgz
@@ -109,11 +109,11 @@ jobs:
       PLATFORM: ${{ matrix.platform }}
       IMAGE: ${{ matrix.image }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with: { name: release, path: release }
       - run: |
           try=(npm run try-tarballs -- release/*.tgz release/platforms/*-"$PLATFORM"-*.tgz)
@@ -124,9 +124,9 @@ jobs:
     if: github.event_name == 'push'
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with: { name: release, path: release }
       # The main package goes last, so that it never names a package that does not exist.
       - env:
