@@ -38,7 +38,7 @@ function checkCount(count: number): void {
   }
 }
 
-/** A seeded stream of draws. The same seed and calls give the same values on every machine. */
+/** A seeded stream of draws. The same seed and calls give the same values. */
 export class Random {
   readonly #stream: Addon.NativeStream;
 
