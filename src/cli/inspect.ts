@@ -5,7 +5,7 @@ export function addInspectCommand(program: Command): void {
   program
     .command("inspect")
     .description("say what a hits file, a light table or an output holds")
-    .argument("<file>", "an HDF5 file")
+    .argument("<file>", "an HDF5 file, or hits as CSV")
     .option("--json", "print it as JSON, in mm, ns and MeV")
     .action(async (path: string, flags: { readonly json?: boolean }) => {
       const { describeFile } = await import("../inspect/describe.js");

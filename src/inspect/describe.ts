@@ -1,26 +1,14 @@
 // What a file holds, as the plain data that `detsim inspect --json` prints. Units are mm, ns and MeV.
 import { statSync } from "node:fs";
+import { isCsvPath } from "../detector/detector.js";
+import { HitCensus, type HitsDescription } from "./hit-census.js";
 import { overallLight, readLightTable, type TableKind } from "./light-table.js";
-import { type Range, rangeOf, total } from "./numbers.js";
+import { type Range, rangeOf } from "./numbers.js";
 import { type FilterCount, modelTables, type Output, readOutput, writerOf } from "./output.js";
 import { recordedSampling, samplingOf } from "./sampling.js";
 import { detectorByCounts } from "./sensors.js";
 import { type FileKind, StoredFile } from "./stored-file.js";
-import { isActive, Truth } from "./truth.js";
-
-export interface HitsDescription {
-  readonly layout: string;
-  readonly hits: number;
-  /** Those with at least one hit. */
-  readonly events: number;
-  readonly eventIds: Range | null;
-  /** Hits in each volume. */
-  readonly labels: Record<string, number>;
-  /** Each event's energy in ACTIVE. */
-  readonly activeEnergy: { readonly range: Range; readonly mean: number } | null;
-  readonly ranges: Record<"x" | "y" | "z" | "time", Range | null>;
-  readonly particles: number;
-}
+import { Truth } from "./truth.js";
 
 interface PlaneDescription {
   readonly sensors: number;
@@ -74,16 +62,17 @@ export interface Description {
   readonly nodes: readonly NodeDescription[];
 }
 
+const headingOf = (path: string) => ({ formatVersion: 1, path, bytes: statSync(path).size }) as const;
+
 export async function describeFile(path: string): Promise<Description> {
+  if (isCsvPath(path)) return describeCsv(path);
   const file = await StoredFile.open(path);
   const output = file.kind === "output" ? await readOutput(file) : undefined;
   return {
-    formatVersion: 1,
-    path,
-    bytes: statSync(path).size,
+    ...headingOf(path),
     kind: file.kind,
     ...(output && { output: describeOutput(output) }),
-    ...(file.node("/MC/hits") && { hits: await describeHits(file, output) }),
+    ...(file.node("/MC/hits") && { hits: await describeStoredHits(file, output) }),
     ...(file.kind === "table" && { table: await describeTable(file) }),
     nodes: file.nodes.map((node) => ({ ...node, element: node.element ?? null })),
   };
@@ -107,35 +96,22 @@ function describeOutput(output: Output): OutputDescription {
   };
 }
 
-async function describeHits(file: StoredFile, output: Output | undefined): Promise<HitsDescription> {
+async function describeStoredHits(file: StoredFile, output: Output | undefined): Promise<HitsDescription> {
   const truth = await Truth.of(file);
-  const [energyOfId, labels] = [new Map<number, number>(), new Map<string, number>()];
-  const ranges: HitsDescription["ranges"] = { x: null, y: null, z: null, time: null };
-  await truth.forEach((hit) => {
-    energyOfId.set(hit.event, (energyOfId.get(hit.event) ?? 0) + (isActive(hit) ? hit.energy : 0));
-    labels.set(hit.label, (labels.get(hit.label) ?? 0) + 1);
-    for (const axis of ["x", "y", "z", "time"] as const) {
-      const [value, [low, high] = [value, value]] = [hit[axis], ranges[axis] ?? undefined];
-      if (Number.isFinite(value)) ranges[axis] = [Math.min(low, value), Math.max(high, value)];
-    }
-  });
+  const census = new HitCensus();
+  await truth.forEach(census.add);
   // Only an output can hold several events with one id.
   const ids = output?.events.map(({ id }) => id) ?? [];
-  const energies =
-    new Set(ids).size < ids.length
-      ? (await truth.deposits(ids)).flatMap((deposit) => deposit?.energy ?? [])
-      : [...energyOfId.values()];
-  const range = rangeOf(energies);
-  return {
-    layout: truth.layout,
-    hits: file.rowCount("/MC/hits"),
-    events: energies.length,
-    eventIds: rangeOf(energyOfId.keys()) ?? null,
-    labels: Object.fromEntries(labels),
-    activeEnergy: range ? { range, mean: total(energies) / energies.length } : null,
-    ranges,
-    particles: file.rowCount("/MC/particles"),
-  };
+  const deposits = new Set(ids).size < ids.length ? await truth.deposits(ids) : undefined;
+  const energies = deposits?.flatMap((deposit) => deposit?.energy ?? []);
+  return census.describe(truth.layout, file.rowCount("/MC/particles"), energies);
+}
+
+async function describeCsv(path: string): Promise<Description> {
+  const { readHitsCsv } = await import("../hits/hits-csv.js");
+  const census = new HitCensus();
+  for (const hit of await readHitsCsv(path)) census.add({ ...hit, event: hit.event_id });
+  return { ...headingOf(path), kind: "hits", hits: census.describe("CSV", 0), nodes: [] };
 }
 
 async function describeTable(file: StoredFile): Promise<TableDescription> {

@@ -1,6 +1,7 @@
 // A file's description, for people.
 import { aligned } from "./columns.js";
-import type { Description, HitsDescription, OutputDescription, TableDescription } from "./describe.js";
+import type { Description, OutputDescription, TableDescription } from "./describe.js";
+import type { HitsDescription } from "./hit-census.js";
 import { TABLE_IN_WORDS } from "./light-table.js";
 import { counted, type Range, rounded } from "./numbers.js";
 import { modelNotice } from "./output.js";
@@ -43,7 +44,7 @@ function hitsLines({
   activeEnergy,
   ...rest
 }: HitsDescription): Line[] {
-  const count: Line = ["true hits", `${hits} in ${counted(events, "event")}, in the layout of ${layout}`];
+  const count: Line = ["true hits", `${hits} in ${counted(events, "event")} (layout: ${layout})`];
   if (!activeEnergy || !eventIds) return [count];
   const volumes = Object.entries(labels).map(([label, number]) => `${number} ${label}`);
   const mean = rounded(activeEnergy.mean * 1000, 4);
@@ -98,9 +99,7 @@ export function formatDescription({ path, bytes, kind, output, hits, table, node
     ...(settingLines
       ? ["", `configuration${settingLines.length > 0 ? "" : ": none recorded"}`, ...settingLines]
       : []),
-    "",
-    "nodes",
-    ...aligned(nodeLines, "  "),
+    ...(nodes.length > 0 ? ["", "nodes", ...aligned(nodeLines, "  ")] : []),
   ].join("\n");
 }
 

@@ -28,7 +28,7 @@ export interface Deposit {
   fingerprint: number;
 }
 
-export const isActive = ({ label }: TrueHit): boolean => label === "ACTIVE";
+export const isActive = ({ label }: Pick<TrueHit, "label">): boolean => label === "ACTIVE";
 
 export class Truth {
   private constructor(
@@ -66,7 +66,8 @@ export class Truth {
 
   async hitsOf({ stretches }: Deposit): Promise<TrueHit[]> {
     const hits: TrueHit[] = [];
-    for (const stretch of stretches) await this.forEach((hit) => hits.push(hit), undefined, stretch);
+    const keep = (hit: TrueHit) => void hits.push(hit);
+    for (const stretch of stretches) await this.forEach(keep, undefined, stretch);
     return hits;
   }
 

@@ -110,7 +110,7 @@ export function outline(histogram: HistogramData, colour: string, dashes?: strin
     [to, count],
   ]);
   return [
-    Plot.areaY(points, { x: "0", y: "1", fill: colour, fillOpacity: 0.16, clip: true }),
+    Plot.areaY(points, { x: "0", y1: 0, y2: "1", fill: colour, fillOpacity: 0.16, clip: true }),
     Plot.line(points, { stroke: colour, strokeWidth: 1.4, strokeDasharray: dashes, clip: true }),
   ];
 }

@@ -167,7 +167,7 @@ export class SipmCards {
     const charges = this.#charges(this.#bin);
     // One scale for all slices, so that they can be compared.
     const most = largest(this.#bin === undefined ? charges : this.#samples.map(({ count }) => count));
-    const color = { type: "sqrt", scheme: SCHEME, domain: [0, most] } as const;
+    const color = { type: "sqrt", scheme: SCHEME, range: [0.08, 1], domain: [0, most] } as const;
     const half = 0.47 * this.#pitch;
     const within = (value: number, [low, high]: Range) => value + half > low && value - half < high;
     const cells = this.#sensors
@@ -186,7 +186,7 @@ export class SipmCards {
       Plot.frame({ fill: NIGHT }),
       Plot.rect(
         cells.filter(({ charge }) => charge === 0),
-        { ...square, fill: "#17152b" },
+        { ...square, fill: "#131122" },
       ),
       Plot.rect(
         cells.filter(({ charge }) => charge > 0),
@@ -214,7 +214,7 @@ export class SipmCards {
       cells: this.#projected(axis, first, merged),
     }));
     const most = largest(projections.flatMap(({ cells }) => cells.map(({ charge }) => charge)));
-    const color = { type: "sqrt", scheme: SCHEME, domain: [0, most] } as const;
+    const color = { type: "sqrt", scheme: SCHEME, range: [0.08, 1], domain: [0, most] } as const;
     // Together they are as high as the map beside them.
     const height = Math.max(
       200,
@@ -242,17 +242,28 @@ export class SipmCards {
     return [...plots, colourBar(width, color, `Charge in a line of SiPMs (pe / ${formatted(step)} µs)`)];
   }
 
-  /** The charge at each time and place along one axis, summed along the other. */
+  /**
+   * The charge at each time and place along one axis, summed along the other. Boards are staggered, so a
+   * SiPM that straddles two lines is shared between them.
+   */
   #projected(axis: "x" | "y", first: number, merged: number) {
     const [low, high] = this.#view[axis];
+    const charges = this.#charges(undefined);
+    const origin = this.#sensors[charges.indexOf(largest(charges))]?.[axis] ?? 0;
     const cells = new Map<string, { time: number; place: number; charge: number }>();
+    const add = (time: number, line: number, charge: number) => {
+      const place = origin + line * this.#pitch;
+      if (charge < 1e-3 || place < low - this.#pitch || place > high + this.#pitch) return;
+      const cell = cells.get(`${time} ${line}`) ?? { time, place, charge: 0 };
+      cell.charge += charge;
+      cells.set(`${time} ${line}`, cell);
+    };
     for (const { sensor, bin, count } of this.#samples) {
-      const place = Math.round((this.#sensors[sensor]?.[axis] ?? 0) * 10) / 10;
-      if (place < low - this.#pitch || place > high + this.#pitch) continue;
+      const line = ((this.#sensors[sensor]?.[axis] ?? 0) - origin) / this.#pitch;
+      const below = Math.floor(line);
       const time = (bin - ((bin - first) % merged)) * this.page.sipms.binWidth;
-      const cell = cells.get(`${time} ${place}`) ?? { time, place, charge: 0 };
-      cell.charge += count;
-      cells.set(`${time} ${place}`, cell);
+      add(time, below, count * (1 + below - line));
+      add(time, below + 1, count * (line - below));
     }
     return [...cells.values()];
   }
