@@ -13,8 +13,9 @@ import { binaryName, OLDEST_GLIBC, targetNamed } from "./lib/targets.mjs";
 
 /** @typedef {import("./lib/targets.mjs").Target} Target */
 
-/** Zig's C compiler carries the headers and symbols of every glibc, and of musl. */
-const ZIG_TOOLS = ["ziglang==0.15.2", "cargo-zigbuild==0.24.0"];
+// Zig's C compiler carries the headers and symbols of every glibc, and of musl.
+// Zig 0.15 cannot compile libdeflate's AVX-512 code.
+const ZIG_TOOLS = ["ziglang==0.17.0", "cargo-zigbuild==0.24.0"];
 
 /** Apart from the ordinary build, which would otherwise compile HDF5 again after each portable one. */
 const FOLDER = join(cargoTargetFolder(), "portable");
