@@ -1,9 +1,10 @@
-// Run with: npx tsx bench/pipeline.mts
+// The pipeline library beside the loops that it replaces.
 import { pathToFileURL } from "node:url";
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { pipe } from "detsim/pipeline";
 import * as rx from "rxjs";
+import { pipe } from "./built.mjs";
+import { presentPipeline } from "./sections/pipeline.mjs";
 
 export interface Timing {
   name: string;
@@ -131,21 +132,5 @@ export async function measurePipeline(scale = 1): Promise<PipelineFigures> {
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? "").href) {
-  const figures = await measurePipeline();
-  const round = (value: number) => Number(value.toPrecision(3));
-  for (const mode of ["sync", "async"] as const) {
-    console.log(`map, filter, fold: ${mode}`);
-    console.table(
-      Object.fromEntries(
-        figures[mode].map((row) => [
-          row.name,
-          { "ns/item": round(row.nanosecondsPerItem), "time / pipe's": round(row.relativeToPipe) },
-        ]),
-      ),
-    );
-  }
-  console.log("a branching pipe with into");
-  console.table(
-    figures.memory.map((row) => ({ items: row.items, "live heap, MB": round(row.heapMegabytes) })),
-  );
+  console.log(presentPipeline(await measurePipeline()).blocks.join("\n\n"));
 }

@@ -1,0 +1,65 @@
+// Repeats, taken in turns, and what is made of them.
+
+export interface Spread {
+  readonly median: number;
+  readonly min: number;
+  readonly max: number;
+  /** One for each round, in order. */
+  readonly samples: readonly number[];
+}
+
+export const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
+
+export function spreadOf(samples: readonly number[]): Spread {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const at = (place: number) => sorted[place] ?? Number.NaN;
+  const last = sorted.length - 1;
+  return { median: (at(last >> 1) + at((last + 1) >> 1)) / 2, min: at(0), max: at(last), samples };
+}
+
+export const scaled = (spread: Spread, factor: number) => spreadOf(spread.samples.map((one) => one * factor));
+
+/** Round by round, so that a slow spell of the machine falls on both sides. Nothing if either is absent. */
+export function ratio(above: Spread, below: Spread): Spread;
+export function ratio(above: Spread | undefined, below: Spread | undefined): Spread | undefined;
+export function ratio(above: Spread | undefined, below: Spread | undefined) {
+  if (!above || !below) return undefined;
+  return spreadOf(above.samples.map((one, round) => one / (below.samples[round] ?? Number.NaN)));
+}
+
+export async function secondsOf(work: () => unknown): Promise<number> {
+  const began = performance.now();
+  await work();
+  return (performance.now() - began) / 1000;
+}
+
+/** Runs every task once in each round, and gives each task's results. */
+export async function inTurns<Result>(
+  tasks: readonly (() => Promise<Result>)[],
+  rounds: number,
+): Promise<Result[][]> {
+  const results = tasks.map((): Result[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, task] of tasks.entries()) results[index]?.push(await task());
+  }
+  return results;
+}
+
+/** Gives the seconds that one call took. */
+export type Timer = () => Promise<number>;
+
+export interface Effort {
+  readonly rounds: number;
+  /** A quick call is repeated for this long in each round, and the round takes the median. */
+  readonly secondsPerTurn: number;
+}
+
+export async function race(timers: readonly Timer[], { rounds, secondsPerTurn }: Effort): Promise<Spread[]> {
+  const turn = (timer: Timer) => async () => {
+    const end = performance.now() + 1000 * secondsPerTurn;
+    const calls = [await timer()];
+    while (performance.now() < end) calls.push(await timer());
+    return spreadOf(calls).median;
+  };
+  return (await inTurns(timers.map(turn), rounds)).map(spreadOf);
+}
