@@ -27,7 +27,7 @@ export function editManifest(folder, changes) {
  * @param {string} folder
  */
 export function stagePackage(folder) {
-  const common = readManifest().files.filter((name) => name !== NOTICES && !name.endsWith(".node"));
+  const common = readManifest().files.filter((name) => name !== NOTICES && !/^!|\.node$/.test(name));
   for (const name of [...common, "package.json", "README.md"]) {
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   }
