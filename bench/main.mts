@@ -28,6 +28,7 @@ interface Flags {
   readonly icPython?: string;
   readonly icEvents?: PerDetector;
   readonly only?: string[];
+  readonly python: boolean;
   readonly quick?: boolean;
   readonly rounds?: number;
   readonly results?: string;
@@ -62,6 +63,7 @@ function readFlags(): Flags {
       icEvents,
     )
     .addOption(new Option("--only <section...>", "run these sections alone").choices(Object.keys(MEASURES)))
+    .option("--no-python", "neither set up nor use the suite's own Python")
     .option("--quick", "a smoke run on cut-down inputs")
     .option("--rounds <number>", `the repeats of every timing; ${FULL.rounds} by default`, count)
     .option("--results <folder>", "where the results go; bench/results by default", fromWhereTyped)
@@ -83,8 +85,8 @@ async function bench(flags: Flags, scratch: string): Promise<number> {
   const folder = flags.results ?? fileURLToPath(new URL("results", import.meta.url));
   // A folder that cannot be made should not be found out after the measurements.
   mkdirSync(folder, { recursive: true });
-  say("setting up Python");
-  const python = startPython();
+  say("setting up");
+  const python = flags.python ? startPython() : { missing: "left out by --no-python" };
   const ic = await startIc(flags.icPython, python);
   const machine = await describeMachine(python, ic);
 

@@ -2,7 +2,7 @@
 import { type Problem, sliceDuration } from "../loop/problem.mjs";
 
 const STEPS_PER_PASS = 16;
-const PASSES = 4e6;
+const PASSES = 250_000;
 
 /** Each add and each exclusive or waits for the one before, and takes one cycle on any current processor. */
 function chain(passes: number, a: number, b: number): number {
@@ -16,12 +16,12 @@ function chain(passes: number, a: number, b: number): number {
 
 let carried = 1;
 
-/** Cycles per second, from the quickest of a few tries: an interruption can only slow one. */
+/** Cycles per second, from the quickest of many short tries: an interruption can only slow one. */
 export function measureClock(): number {
   // Short calls get the function compiled before it is timed.
   for (let call = 0; call < 5000; call++) carried = chain(100, carried & 0xff, call) & 0xffff;
   let quickest = Number.POSITIVE_INFINITY;
-  for (let attempt = 0; attempt < 5; attempt++) {
+  for (let attempt = 0; attempt < 50; attempt++) {
     const began = performance.now();
     carried = chain(PASSES, carried & 0xff, attempt) & 0xffff;
     quickest = Math.min(quickest, (performance.now() - began) / 1000);

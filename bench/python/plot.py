@@ -55,4 +55,5 @@ def draw(path: str, heading: str, charts: list[Chart]) -> None:
         (draw_lines if "lines" in chart else draw_dots)(axes, chart)
         axes.set_title(chart["title"], loc="left")
         axes.grid(alpha=0.25)
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
     figure.savefig(path, dpi=110)
