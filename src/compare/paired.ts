@@ -22,6 +22,18 @@ const TRUST_IN_PREDICTION = 40;
 /** It is dropped if the events would scatter as much as they do less often than this. */
 const IMPLAUSIBLE = 1e-3;
 const FEWEST_WITHOUT_PREDICTION = 3;
+/** In units of the median size: four standard deviations of a normal distribution. */
+const LARGEST_DIFFERENCE = 6;
+
+/**
+ * One freak event, such as one whose S2 left the buffer in just one run, would drown a shift in all others.
+ * The limit depends on sizes alone, so the differences stay symmetric.
+ */
+function withoutExtremes(differences: readonly number[]): number[] {
+  const sizes = Float64Array.from(differences, Math.abs).filter(Boolean).sort();
+  const limit = LARGEST_DIFFERENCE * (sizes[sizes.length >> 1] ?? 0);
+  return differences.map((difference) => Math.max(-limit, Math.min(limit, difference)));
+}
 
 /**
  * Student's test of the differences, each divided by its spread. Spreads that are `predicted` hold in size,
@@ -35,8 +47,9 @@ export function testShift(
   if (count < (kind.predicted ? 1 : FEWEST_WITHOUT_PREDICTION)) return undefined;
   const meanOf = (value: (pair: Pair) => number) =>
     total(pairs.map((pair) => value(pair) / pair.spread)) / count;
-  const mean = meanOf(({ a, b }) => b - a);
-  const squares = total(pairs.map(({ a, b, spread }) => ((b - a) / spread - mean) ** 2));
+  const differences = withoutExtremes(pairs.map(({ a, b, spread }) => (b - a) / spread));
+  const mean = total(differences) / count;
+  const squares = total(differences.map((difference) => (difference - mean) ** 2));
   const isTrusted = kind.predicted && (count === 1 || chiSquareTail(squares, count - 1) > IMPLAUSIBLE);
   const trust = isTrusted ? TRUST_IN_PREDICTION : 0;
   const degrees = count - 1 + trust;

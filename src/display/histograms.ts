@@ -7,8 +7,15 @@ export function binningFor(values: readonly number[]): (filling: readonly number
   const [least, most] = rangeOf(values) ?? [0, 1];
   // A line, such as krypton's, must not be spread over the rounding errors of its energies.
   const margin = Math.max(0.04 * (most - least), 0.01 * Math.abs(most)) || 1;
-  const [low, high] = [least < 0 ? least - margin : Math.max(0, least - margin), most + margin];
-  const bins = Math.min(81, 2 * Math.max(7, Math.round(Math.sqrt(values.length))) + 1);
+  let [low, high] = [least < 0 ? least - margin : Math.max(0, least - margin), most + margin];
+  let bins = Math.min(81, 2 * Math.max(7, Math.round(Math.sqrt(values.length))) + 1);
+  if (values.every(Number.isInteger)) {
+    // Bins of counts must each hold equally many whole numbers, or they show a comb.
+    const step = Math.ceil((high - low) / bins);
+    low = Math.floor(low) - 0.5;
+    bins = Math.ceil((high - low) / step);
+    high = low + bins * step;
+  }
   return (filling) => ({
     low,
     high,

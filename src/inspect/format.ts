@@ -10,7 +10,10 @@ type Line = [name: string, value: string];
 
 function span(range: Range | null, unit: string, scale = 1): string {
   if (!range) return "none";
-  const [low, high] = range.map((value) => rounded(value * scale, 4));
+  const [low, high] = range.map((value) => {
+    const number = rounded(value * scale, 4);
+    return Math.abs(number) >= 1e7 ? number.toExponential() : number;
+  });
   return `${low === high ? low : `${low} to ${high}`} ${unit}`;
 }
 

@@ -56,12 +56,16 @@ export function pulseOf(trace: Trace, width: number, first = 0, stop = trace.bin
   };
 }
 
-/** S1 is the first pulse, if it is narrow and apart from the rest, and if the SiPMs are dark during it. */
+/** S1 is the first pulse, if it is narrow or faint, and if the SiPMs are dark during it. */
 export function findPulses(trace: Trace, pmtWidth: number, sipms: Pulse | undefined): Pulses {
   const { bins } = trace;
   const gap = bins.findIndex((bin, entry) => (bin - (bins[entry - 1] ?? bin) - 1) * pmtWidth > DARKNESS);
   const end = gap < 0 ? bins.length : gap;
   const first = pulseOf(trace, pmtWidth, 0, end);
-  const isS1 = first && first.rms <= WIDEST_S1 + pmtWidth / 2 && !(sipms && sipms.start < first.stop);
-  return { s1: isS1 ? first : undefined, s2: pulseOf(trace, pmtWidth, isS1 ? end : 0) };
+  const rest = pulseOf(trace, pmtWidth, end);
+  const isNarrow = first && first.rms <= WIDEST_S1 + pmtWidth / 2;
+  // Krypton's second transition may come a microsecond late, and so widen S1.
+  const isFaint = first && rest && first.charge < rest.charge / 10;
+  const isS1 = (isNarrow || isFaint) && !(sipms && sipms.start < first.stop);
+  return isS1 ? { s1: first, s2: rest } : { s1: undefined, s2: pulseOf(trace, pmtWidth) };
 }

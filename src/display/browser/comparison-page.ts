@@ -2,12 +2,12 @@
 import * as Plot from "@observablehq/plot";
 import type { ComparisonPage, Overlay } from "../data.js";
 import { card, element, tableRow } from "./dom.js";
-import { BLUE, chart, countAxis, Figure, gridAndFloor, INK, largest, outline, VERMILION } from "./figure.js";
+import { BLUE, chart, countAxis, Figure, floor, INK, largest, outline, VERMILION } from "./figure.js";
 
 function overlayCard({ title, x, y, a, b, pairs }: Overlay): HTMLElement {
   const figure = new Figure((width) => {
     const along = { label: x, domain: [a.low, a.high] };
-    const marks = [gridAndFloor(), outline(a, BLUE), outline(b, VERMILION, "5 3")];
+    const marks = [floor(), outline(a, BLUE), outline(b, VERMILION, "5 3")];
     const most = largest([...a.counts, ...b.counts], 0);
     if (!pairs) return chart(width, 260, along, countAxis(y, most), { marks });
 
@@ -27,7 +27,7 @@ function overlayCard({ title, x, y, a, b, pairs }: Overlay): HTMLElement {
     const label = `B − A in each event ${/\(.*\)$/.exec(x)?.[0] ?? ""}`;
     return [
       chart(width, 190, { ...along, label: null }, countAxis(y, most), { marks, marginBottom: 22 }),
-      chart(width, 160, along, { label, domain: [-reach, reach] }, { marks: [gridAndFloor(), dots] }),
+      chart(width, 160, along, { label, domain: [-reach, reach] }, { marks: [floor(), dots] }),
     ];
   });
   return card(title, "span-3", [element("span", "key a", "A"), element("span", "key b", "B")], figure.node);

@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { total } from "../../inspect/numbers.js";
 import type { BufferData, EventPage } from "../data.js";
 import { button, caption, card, element, formatted, menu, settingsCard, tableRow } from "./dom.js";
-import { BLUE, barsOf, chart, countAxis, Figure, gridAndFloor, largest } from "./figure.js";
+import { BLUE, barsOf, chart, countAxis, Figure, floor, largest } from "./figure.js";
 import { drawPmtPlane } from "./pmt-plane.js";
 import { SipmCards } from "./sipm-plane.js";
 import { WaveformCard } from "./waveform.js";
@@ -96,7 +96,7 @@ function spectrumCard({
       `Events / ${formatted(binWidth, 2)} ${/\((\w+)\)$/.exec(axis)?.[1]}`,
       largest(histogram.counts),
     );
-    return chart(width, 240, { label: axis }, y, { marks: [gridAndFloor(), bars] });
+    return chart(width, 240, { label: axis }, y, { marks: [floor(), bars] });
   });
   return card(title, "span-4", [], caption(selection), figure.node);
 }

@@ -48,7 +48,7 @@ export function chart(width: number, height: number, x: Axis, y: Axis, options: 
       tickFormat: tick,
       ...x,
     },
-    y: { labelArrow: "none", ticks: Math.max(2, height / 70), tickFormat: tick, ...y },
+    y: { labelArrow: "none", grid: true, ticks: Math.max(3.5, height / 70), tickFormat: tick, ...y },
     ...options,
   });
 }
@@ -66,8 +66,8 @@ export function squareMap(width: number, x: Range, y: Range, isPlaced: boolean, 
   const height = sideOf(width) + MARGINS.marginTop + MARGINS.marginBottom;
   const axis = (name: string, domain: Range): Axis =>
     isPlaced
-      ? { label: `${name} (mm)`, domain, ticks: Math.max(3, width / 90) }
-      : { label: null, domain, axis: null };
+      ? { label: `${name} (mm)`, domain, grid: false, ticks: Math.max(3, width / 90) }
+      : { label: null, domain, grid: false, axis: null };
   return chart(width, height, axis("x", x), axis("y", y), options);
 }
 
@@ -115,10 +115,7 @@ export function outline(histogram: HistogramData, colour: string, dashes?: strin
   ];
 }
 
-export const gridAndFloor = (): Plot.Markish[] => [
-  Plot.gridY({ strokeOpacity: 0.08, ticks: 4 }),
-  Plot.ruleY([0], { strokeOpacity: 0.5 }),
-];
+export const floor = (): Plot.Markish => Plot.ruleY([0], { strokeOpacity: 0.5 });
 
 export const largest = (values: Iterable<number>, least = 1): number =>
   [...values].reduce((a, b) => Math.max(a, b), least);

@@ -8,7 +8,7 @@ import {
   chart,
   colourBar,
   countAxis,
-  gridAndFloor,
+  floor,
   INK,
   largest,
   SCHEME,
@@ -60,7 +60,7 @@ export function drawPmtPlane(
     colourBar(width, color, "Charge (pe)"),
     chart(width, 0.75 * width, { label: "PMT id" }, countAxis("Charge (pe)", largest(perPmt)), {
       color,
-      marks: [gridAndFloor(), bars],
+      marks: [floor(), bars],
     }),
   ];
 }

@@ -37,10 +37,11 @@ export class SipmCards {
 
   readonly #map = new Figure((width) => this.#drawMap(width));
   readonly #sides = new Figure((width) => this.#drawSides(width));
-  readonly #wholePlane = checkbox("Whole plane", false, () => this.#redraw());
-  readonly #track = checkbox("True track", true, () => this.#redraw());
+  readonly #wholePlane = checkbox("Whole plane", false, () => this.#redrawAll());
+  readonly #track = checkbox("True track", true, () => this.#redrawAll());
   readonly #allTimes = checkbox("All times", true, () => this.#stop());
   readonly #play = button("Play", () => (this.#playing === undefined ? this.#start() : this.#stop()));
+  readonly #cursor = element("div", "cursor");
   readonly #readout = element("output", "");
   readonly #time = slider("Time", () => {
     this.#allTimes.input.checked = false;
@@ -78,6 +79,7 @@ export class SipmCards {
     this.#time.disabled = this.#play.disabled = this.#samples.length === 0;
     this.#allTimes.input.checked = true;
     this.#stop();
+    this.#sides.draw();
   }
 
   get #bin(): number | undefined {
@@ -119,8 +121,22 @@ export class SipmCards {
     this.#readout.textContent =
       this.#samples.length > 0 ? `${span.map((time) => formatted(time, 7)).join("–")} µs` : "no light";
     this.#map.draw();
-    this.#sides.draw();
+    this.#moveCursor();
     this.onTime(this.#slice);
+  }
+
+  #redrawAll(): void {
+    this.#map.draw();
+    this.#sides.draw();
+  }
+
+  /** The side views are costly to draw, so the slice is an element that moves over them. */
+  #moveCursor(): void {
+    const [first, stop] = [Number(this.#time.min), Number(this.#time.max) + 1];
+    const binInPixels = sideOf(this.#sides.node.clientWidth) / (stop - first);
+    this.#cursor.hidden = this.#bin === undefined;
+    this.#cursor.style.left = `${MARGINS.marginLeft + ((this.#bin ?? first) - first) * binInPixels}px`;
+    this.#cursor.style.width = `${binInPixels}px`;
   }
 
   #charges(bin: number | undefined): Float64Array {
@@ -133,9 +149,9 @@ export class SipmCards {
   }
 
   /** Each particle's path, with a dot for each hit. Within a time slice, the hits that shine then stand out. */
-  #trackMarks(x: keyof HitData, y: keyof HitData, size: number): Plot.Markish[] {
+  #trackMarks(x: keyof HitData, y: keyof HitData, size: number, slice?: Range): Plot.Markish[] {
     const hits = this.#track.input.checked ? this.#hits : [];
-    const [slice, { binWidth }] = [this.#slice, this.page.sipms];
+    const { binWidth } = this.page.sipms;
     const isTimed = slice && hits[0]?.arrival !== undefined;
     const shines = ({ arrival = 0 }: HitData) =>
       !isTimed || (arrival > slice[0] - binWidth && arrival < slice[1] + binWidth);
@@ -167,7 +183,7 @@ export class SipmCards {
     const charges = this.#charges(this.#bin);
     // One scale for all slices, so that they can be compared.
     const most = largest(this.#bin === undefined ? charges : this.#samples.map(({ count }) => count));
-    const color = { type: "sqrt", scheme: SCHEME, range: [0.08, 1], domain: [0, most] } as const;
+    const color = { type: "sqrt", scheme: SCHEME, range: [0.12, 1], domain: [0, most] } as const;
     const half = 0.47 * this.#pitch;
     const within = (value: number, [low, high]: Range) => value + half > low && value - half < high;
     const cells = this.#sensors
@@ -186,13 +202,13 @@ export class SipmCards {
       Plot.frame({ fill: NIGHT }),
       Plot.rect(
         cells.filter(({ charge }) => charge === 0),
-        { ...square, fill: "#131122" },
+        { ...square, fill: "#17152a" },
       ),
       Plot.rect(
         cells.filter(({ charge }) => charge > 0),
         { ...square, fill: "charge", ariaDescription: "lit SiPMs" },
       ),
-      this.#trackMarks("x", "y", this.#wholePlane.input.checked ? 1.6 : 3.2),
+      this.#trackMarks("x", "y", this.#wholePlane.input.checked ? 2 : 3.4, this.#slice),
       Plot.tip(cells, Plot.pointer({ x: "x", y: "y", title })),
     ];
     const label =
@@ -214,7 +230,7 @@ export class SipmCards {
       cells: this.#projected(axis, first, merged),
     }));
     const most = largest(projections.flatMap(({ cells }) => cells.map(({ charge }) => charge)));
-    const color = { type: "sqrt", scheme: SCHEME, range: [0.08, 1], domain: [0, most] } as const;
+    const color = { type: "sqrt", scheme: SCHEME, range: [0.12, 1], domain: [0, most] } as const;
     // Together they are as high as the map beside them.
     const height = Math.max(
       200,
@@ -234,12 +250,16 @@ export class SipmCards {
           clip: true,
         }),
         this.#trackMarks("arrival", axis, 2.4),
-        Plot.rect(this.#slice ? [this.#slice] : [], { x1: "0", x2: "1", stroke: "white", strokeWidth: 1 }),
       ];
       const options = { color, r: { type: "identity" }, marks } as const;
       return chart(width, height, time, { label: `${axis} (mm)`, domain: this.#view[axis] }, options);
     });
-    return [...plots, colourBar(width, color, `Charge in a line of SiPMs (pe / ${formatted(step)} µs)`)];
+    this.#moveCursor();
+    return [
+      ...plots,
+      this.#cursor,
+      colourBar(width, color, `Charge in a line of SiPMs (pe / ${formatted(step)} µs)`),
+    ];
   }
 
   /**

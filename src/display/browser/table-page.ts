@@ -3,11 +3,10 @@ import * as Plot from "@observablehq/plot";
 import { rangeOf } from "../../inspect/numbers.js";
 import type { PmtTablePage, PsfPage } from "../data.js";
 import { caption, card, element, formatted, menu, settingsCard, slider } from "./dom.js";
-import { BLUE, chart, colourBar, Figure, gridAndFloor, NIGHT, pitchOf, SCHEME, squareMap } from "./figure.js";
+import { BLUE, chart, colourBar, Figure, floor, NIGHT, pitchOf, SCHEME, squareMap } from "./figure.js";
 import { squareAround } from "./planes.js";
 
 const LIGHT = "Light (pe per photon)";
-const MOST_DOTS = 4000;
 
 export function showPsfPage({ distances, slices, configuration }: PsfPage, main: HTMLElement): void {
   const points = slices.flatMap(({ name, values }) =>
@@ -33,7 +32,7 @@ export function showPsfPage({ distances, slices, configuration }: PsfPage, main:
         strokeWidth: 1.4,
         tip: true,
       });
-      const marks = [Plot.gridY({ strokeOpacity: 0.08, ticks: 5 }), lines];
+      const marks = [lines];
       return chart(
         width,
         440,
@@ -92,7 +91,7 @@ export function showPmtTablePage(page: PmtTablePage, main: HTMLElement): void {
     const color = {
       type: "linear",
       scheme: SCHEME,
-      range: [0.1, 1],
+      range: [0.18, 1],
       domain: [least < most ? least : 0, most],
     } as const;
     const title = (cell: (typeof cells)[number]) =>
@@ -114,26 +113,29 @@ export function showPmtTablePage(page: PmtTablePage, main: HTMLElement): void {
     ];
     return [squareMap(width, x, y, true, { color, marks }), colourBar(width, color, LIGHT)];
   });
-  const profile = (axis: "radius" | "z", label: string, source: typeof rows) =>
+  const profile = (label: string, marks: () => Plot.Markish[]) =>
     new Figure((width) => {
-      const all = source();
-      const dots = all.filter((_, row) => row % Math.ceil(all.length / MOST_DOTS) === 0);
-      const marks = [
-        gridAndFloor(),
-        Plot.dot(dots, { x: axis, y: "light", r: 2, fill: BLUE, fillOpacity: 0.35 }),
-      ];
-      return chart(
-        width,
-        page.z ? 0.52 * width : width,
-        { label },
-        { label: LIGHT, zero: true, nice: true },
-        { marks },
-      );
+      const y = { label: LIGHT, zero: true, nice: true };
+      return chart(width, page.z ? 0.54 * width : width, { label, zero: true }, y, {
+        marks: [floor(), marks()],
+      });
     });
-  const profiles = [
-    profile("radius", "Distance from the axis (mm)", plane),
-    ...(page.z ? [profile("z", "z (mm)", rows)] : []),
-  ];
+  const radial = profile(
+    page.z ? "Distance from the axis, at the chosen z (mm)" : "Distance from the axis (mm)",
+    () => [Plot.dot(plane(), { x: "radius", y: "light", r: 2, fill: BLUE, fillOpacity: 0.35 })],
+  );
+  const axial = () =>
+    profile("z (mm); the mean over x and y, and the range", () => {
+      const [lit, channels] = [rows().filter(({ light }) => light), { x: "z", y: "light" }];
+      return [
+        Plot.areaY(
+          lit,
+          Plot.groupX({ y1: "min", y2: "max" }, { ...channels, fill: BLUE, fillOpacity: 0.16 }),
+        ),
+        Plot.line(lit, Plot.groupX({ y: "mean" }, { ...channels, stroke: BLUE, marker: "dot" })),
+      ];
+    });
+  const profiles = page.z ? [radial, axial()] : [radial];
 
   function redraw(): void {
     readout.textContent = `z = ${formatted(depths[depth.valueAsNumber] ?? 0)} mm`;
@@ -148,12 +150,7 @@ export function showPmtTablePage(page: PmtTablePage, main: HTMLElement): void {
       map.node,
       page.z && element("div", "timeline", depth, readout),
     ),
-    card(
-      "Profiles",
-      "span-6",
-      [caption(`A dot for each point, or for an even share of over ${MOST_DOTS}.`)],
-      ...profiles.map(({ node }) => node),
-    ),
+    card("Profiles", "span-6", [], ...profiles.map(({ node }) => node)),
     settingsCard("Parameters", page.configuration),
   );
   redraw();

@@ -8,7 +8,7 @@ import {
   chart,
   countAxis,
   Figure,
-  gridAndFloor,
+  floor,
   INK,
   largest,
   MARGINS,
@@ -161,7 +161,7 @@ export class WaveformCard {
     if (!s1) return element("p", "empty", "No S1 stands apart in this buffer.");
     const view = this.#around(s1);
     const { histogram, axis } = this.#binned(view, width, 3);
-    const marks = [gridAndFloor(), outline(histogram, VERMILION), this.#title("S1", VERMILION)];
+    const marks = [floor(), outline(histogram, VERMILION), this.#title("S1", VERMILION)];
     return chart(width, 220, { label: TIME, domain: view }, axis, { marks });
   }
 
@@ -178,7 +178,7 @@ export class WaveformCard {
       fillOpacity: 0.45,
       clip: true,
     });
-    const marks = [gridAndFloor(), cursor, this.#light(histogram), this.#labels(this.#view)];
+    const marks = [floor(), cursor, this.#light(histogram), this.#labels(this.#view)];
     return chart(width, 220, { label: TIME, domain: this.#view }, axis, { marks });
   }
 
