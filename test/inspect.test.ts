@@ -86,6 +86,20 @@ describe("inspect", () => {
     expect(JSON.parse(json).hits.labels).toEqual({ [label]: 1 });
   });
 
+  test("lists the nodes of an output that was cut short, and then fails", async () => {
+    const { File, ready } = await import("h5wasm/node");
+    await ready;
+    const file = new File(join(folder, "cut.h5"), "w");
+    file.create_dataset({ name: "pmtrd", data: new Int16Array(12), shape: [2, 2, 3] });
+    file.create_dataset({ name: "sipmrd", data: new Int16Array(6), shape: [1, 2, 3] });
+    file.close();
+    expect(detsim(["inspect", "cut.h5"], { cwd: folder })).toEqual({
+      status: 2,
+      stdout: expect.stringMatching(/\/pmtrd +2 × 2 × 3/),
+      stderr: expect.stringMatching(/\/sipmrd is 1 × 2 × 3, not 2 buffers/),
+    });
+  });
+
   test("names a file that it cannot read", async () => {
     writeFileSync(join(folder, "text.h5"), "not HDF5");
     for (const name of ["text.h5", "absent.h5"]) {

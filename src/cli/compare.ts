@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { CompareOptions } from "../compare/compare.js";
-import { atLeast, positiveNumber, stemOf, withApparatusFlags } from "../display/flags.js";
 import { checkOutput } from "../files/safe-output.js";
 import { interruptSignal } from "./interrupts.js";
+import { atLeast, positiveNumber, stemOf, withApparatusFlags } from "./show.js";
 import { print } from "./terminal.js";
 
 interface CompareFlags extends CompareOptions {

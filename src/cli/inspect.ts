@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { InputError } from "../errors.js";
 import { print } from "./terminal.js";
 
 export function addInspectCommand(program: Command): void {
@@ -12,5 +13,6 @@ export function addInspectCommand(program: Command): void {
       const { asJson, formatDescription } = await import("../inspect/format.js");
       const description = await describeFile(path);
       print(flags.json ? asJson(description) : formatDescription(description));
+      if (description.problem) throw new InputError(description.problem);
     });
 }

@@ -1,10 +1,33 @@
-import type { Command } from "commander";
-import { atLeast, positiveNumber, stemOf, withApparatusFlags } from "../display/flags.js";
+import { parse } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
 import type { EventPageOptions } from "../display/page.js";
 import { mmPerMus } from "../units/index.js";
 import { interruptSignal } from "./interrupts.js";
 import { wholeNumber } from "./options.js";
 import { print, printError } from "./terminal.js";
+
+export function positiveNumber(text: string): number {
+  if (Number.isFinite(Number(text)) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0, with no unit.");
+}
+
+export function atLeast(least: number): (text: string) => number {
+  return (text) => {
+    if (wholeNumber(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give ${least} or more.`);
+  };
+}
+
+/** These supply what an output does not record, for `compare` too. */
+export function withApparatusFlags(command: Command): Command {
+  return command
+    .option("--detector <name>", "the sensors: a detector's name, a database or a CSV file")
+    .option("-r, --run-number <number>", "the run whose sensors are used", wholeNumber)
+    .option("--pmt-width <ns>", "the PMTs' bin width", positiveNumber)
+    .option("--sipm-width <ns>", "the SiPMs' bin width", positiveNumber);
+}
+
+export const stemOf = (path: string): string => parse(path).name;
 
 export function addShowCommand(program: Command): void {
   const moreIds = (text: string, earlier: number[] = []) => [...earlier, ...text.split(",").map(wholeNumber)];

@@ -1,5 +1,6 @@
 // What a page holds. The browser's code imports these types too, so this file imports nothing of Node's.
 // Unlike everywhere else, times here are in µs and energies in keV, as the axes show them.
+import type { Pulse } from "../inspect/pulses.js";
 
 /** Sparse counts: the steps from each lit bin to the next, starting from bin 0, and their counts. */
 export interface Sparse {
@@ -7,13 +8,7 @@ export interface Sparse {
   readonly counts: readonly number[];
 }
 
-export interface PulseData {
-  readonly start: number;
-  readonly stop: number;
-  readonly charge: number;
-  readonly mean: number;
-  readonly rms: number;
-}
+export type PulseData = Pulse;
 
 export interface HitData {
   readonly x: number;

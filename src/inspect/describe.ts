@@ -1,6 +1,7 @@
 // What a file holds, as the plain data that `detsim inspect --json` prints. Units are mm, ns and MeV.
 import { statSync } from "node:fs";
 import { isCsvPath } from "../detector/detector.js";
+import { DetsimError } from "../errors.js";
 import { HitCensus, type HitsDescription } from "./hit-census.js";
 import { overallLight, readLightTable, type TableKind } from "./light-table.js";
 import { type Range, rangeOf } from "./numbers.js";
@@ -59,6 +60,8 @@ export interface Description {
   readonly output?: OutputDescription;
   readonly hits?: HitsDescription;
   readonly table?: TableDescription;
+  /** Why the contents cannot be read, if only the nodes can. */
+  readonly problem?: string;
   readonly nodes: readonly NodeDescription[];
 }
 
@@ -67,14 +70,21 @@ const headingOf = (path: string) => ({ formatVersion: 1, path, bytes: statSync(p
 export async function describeFile(path: string): Promise<Description> {
   if (isCsvPath(path)) return describeCsv(path);
   const file = await StoredFile.open(path);
+  const nodes = file.nodes.map((node) => ({ ...node, element: node.element ?? null }));
+  const contents = await describeContents(file).catch((error: unknown) => {
+    // The nodes of a damaged file are just what its owner needs to see.
+    if (error instanceof DetsimError) return { problem: error.message };
+    throw error;
+  });
+  return { ...headingOf(path), kind: file.kind, ...contents, nodes };
+}
+
+async function describeContents(file: StoredFile): Promise<Pick<Description, "output" | "hits" | "table">> {
   const output = file.kind === "output" ? await readOutput(file) : undefined;
   return {
-    ...headingOf(path),
-    kind: file.kind,
     ...(output && { output: describeOutput(output) }),
     ...(file.node("/MC/hits") && { hits: await describeStoredHits(file, output) }),
     ...(file.kind === "table" && { table: await describeTable(file) }),
-    nodes: file.nodes.map((node) => ({ ...node, element: node.element ?? null })),
   };
 }
 

@@ -1,8 +1,16 @@
 // The pages in headless Chromium: CHROMIUM names it, or else it is found on PATH.
-import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { loadDetector, readWaveforms, run, writeHits } from "detsim";
+import {
+  loadDetector,
+  modelPmtTable,
+  modelS1Table,
+  modelSipmTable,
+  readWaveforms,
+  run,
+  writeHits,
+} from "detsim";
 import { eV, ms } from "detsim/units";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
@@ -164,6 +172,26 @@ describe("an output's page", () => {
       expect.stringMatching(/no light/),
     ]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(400);
+  });
+
+  test("lays out sensors in file order where no detector fits", async () => {
+    const [detector_db, file_out] = [join(folder, "few.csv"), join(folder, "few.h5")];
+    writeFileSync(
+      detector_db,
+      "type,sensor_id,x,y\nPMT,0,0,0\nPMT,1,90,0\nSiPM,1000,50,-30\nSiPM,1001,60,-30",
+    );
+    const few = { ...(await loadDetector(detector_db)), name: "new" };
+    const tables = {
+      s1: await modelS1Table(few),
+      pmt: await modelPmtTable(few),
+      sipm: await modelSipmTable(few),
+    };
+    await run(smallConfig({ files_in: krypton, file_out, detector_db }), { tables });
+    rmSync(detector_db);
+    await open(["show", file_out]);
+    expect(await page.locator(".notes").innerText()).toMatch(/No known detector has 2 PMTs and 2 SiPMs/);
+    expect(await marks("PMTs, in the order of the file", "PMTs").count()).toBe(2);
+    expect(await page.getByText("x (mm)").count()).toBe(0);
   });
 
   test("of no events says so", async () => {

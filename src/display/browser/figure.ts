@@ -92,7 +92,7 @@ export function colourBar(width: number, color: Plot.ScaleOptions, label: string
 
 function evenInRoot(most: number): number[] {
   const roundedDown = (value: number) => {
-    const unit = 10 ** Math.max(0, Math.floor(Math.log10(value)));
+    const unit = Math.ceil(10 ** Math.floor(Math.log10(value)) / 2);
     return Math.floor(value / unit) * unit;
   };
   return [...new Set([0, ...[1, 2, 3, 4].map((step) => roundedDown(most * (step / 4) ** 2))])];

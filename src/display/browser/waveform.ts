@@ -111,7 +111,7 @@ export class WaveformCard {
     };
   }
 
-  #labels([from, to]: Range): Plot.Markish[] {
+  #labels([from, to]: Range, at: "mean" | "stop"): Plot.Markish[] {
     const label = (name: string, pulse: PulseData | undefined, fill: string) => {
       const style = {
         frameAnchor: "top",
@@ -122,8 +122,8 @@ export class WaveformCard {
         fontWeight: 700,
         fontSize: 12,
       } as const;
-      return pulse && pulse.mean >= from && pulse.mean <= to
-        ? Plot.text([pulse.mean], { ...style, x: (time) => time, text: () => name })
+      return pulse && pulse[at] >= from && pulse[at] <= to
+        ? Plot.text([pulse[at]], { ...style, x: (time) => time, text: () => name })
         : null;
     };
     return [label("S1", this.buffer.s1, VERMILION), label("S2", this.buffer.s2, BLUE)];
@@ -152,7 +152,7 @@ export class WaveformCard {
     const ticks = [1, 2, 3, 4, 5, 6, 7].map((power) => 10 ** power).filter((value) => value <= most);
     const y = { ...axis, type: "symlog", domain: [0, 2 * most], ticks: [0, ...ticks] } as const;
     const view = Plot.rect([this.#view], { x1: "0", x2: "1", fill: INK, fillOpacity: 0.06, inset: -1 });
-    const marks = [view, this.#light(histogram), this.#labels(this.#whole)];
+    const marks = [view, this.#light(histogram), this.#labels(this.#whole, "stop")];
     return chart(width, 130, { label: null, domain: this.#whole }, y, { marks, marginBottom: 24 });
   }
 
@@ -178,7 +178,7 @@ export class WaveformCard {
       fillOpacity: 0.45,
       clip: true,
     });
-    const marks = [floor(), cursor, this.#light(histogram), this.#labels(this.#view)];
+    const marks = [floor(), cursor, this.#light(histogram), this.#labels(this.#view, "mean")];
     return chart(width, 220, { label: TIME, domain: this.#view }, axis, { marks });
   }
 
