@@ -10,11 +10,11 @@ interface Answer {
   readonly complaint?: string;
 }
 
+/** A user's defaults would hide jobs, and a job that submits would pass its own grant of CPUs on. */
+const WITHHELD = /^(SQUEUE_|SACCT_|SLURM_CPUS_)/;
+
 export function slurm(command: string, args: readonly string[]): Promise<Answer> {
-  // A user's defaults for squeue and sacct would hide jobs.
-  const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^S(QUEUE|ACCT)_/.test(name)),
-  );
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !WITHHELD.test(name)));
   return new Promise((resolve, reject) => {
     execFile(command, args, { env, maxBuffer: 2 ** 28 }, (error, stdout, stderr) => {
       if (error?.code === "ENOENT") reject(new SlurmAbsent(`Slurm's ${command} is not on the PATH`));
@@ -45,7 +45,7 @@ export async function arrayLimits(cluster: string | undefined): Promise<ArrayLim
   return { indices: Number(indices), tasks: Math.min(Number(tasks), MOST_TASKS) };
 }
 
-const onCluster = (cluster: string | undefined) => (cluster ? [`--clusters=${cluster}`] : []);
+export const onCluster = (cluster: string | undefined) => (cluster ? [`--clusters=${cluster}`] : []);
 
 export interface Task {
   /** As Slurm names it: PENDING, RUNNING, TIMEOUT, OUT_OF_MEMORY and so on. */

@@ -1,11 +1,10 @@
 // The state of each shard, from the outputs, the attempts' records and Slurm.
 import { existsSync, readFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { basename } from "node:path";
 import { DetsimError } from "../errors.js";
 import type { WarningOptions } from "../warnings.js";
 import { type Attempt, Attempts, SILENCE_MINUTES, whoMade } from "./attempts.js";
-import { type BatchFolder, namesIn, shardName } from "./folder.js";
+import { type BatchFolder, shardName } from "./folder.js";
 import { upTo } from "./lists.js";
 import type { Manifest } from "./manifest.js";
 import { accountedTasks, queuedTasks, SlurmAbsent, type Task } from "./slurm-commands.js";
@@ -101,7 +100,9 @@ function fromEndedTask(
   const text = readLog(log);
   const logged = LOGGED_ENDINGS.find(([pattern]) => pattern.test(text ?? ""))?.[1];
   const ending = ENDINGS[logged ?? task?.state ?? ""];
-  const lastLine = text?.trim().split("\n").at(-1);
+  // Slurm keeps no trace of a task that was cancelled in the queue.
+  const lastLine =
+    text?.trim().split("\n").at(-1) ?? "it was cancelled, or its node cannot write to the folder";
   const unrecorded = attempt
     ? "ended and left no word, so it was probably killed"
     : `ended before the shard began${lastLine ? `: ${lastLine}` : ""}`;
@@ -118,20 +119,16 @@ export async function statusOf(
   { onWarning }: WarningOptions = {},
 ): Promise<ShardStatus[]> {
   const shards = upTo(manifest.shards.length);
-  const listDone = () => {
-    const names = new Set(namesIn(folder.path));
-    return (shard: number) => names.has(basename(folder.output(shard)));
-  };
-  const [submissions, wasDone] = [submissionsIn(folder), listDone()];
-  const open = shards.flatMap((shard) => (wasDone(shard) ? [] : (submissions.get(shard) ?? [])));
+  const isDone = (shard: number) => existsSync(folder.output(shard));
+  const submissions = submissionsIn(folder);
+  const open = [...submissions].flatMap(([shard, submission]) => (isDone(shard) ? [] : submission));
   const { tasks, error } = await askSlurm([...new Set(open)]);
   if (error) onWarning?.({ code: "no-slurm", message: `${error.message}, so queued shards cannot be seen` });
   const attempts = new Attempts(folder);
   const latest = shards.map((shard) => attempts.latest(shardName(shard)));
-  // Outputs are listed last, so that a shard that ends meanwhile is not taken for a failure.
-  const isDone = listDone();
 
   const verdictOn = (shard: number, attempt: Attempt | undefined): Verdict => {
+    // The output is looked for last, so that a shard that ends meanwhile is not taken for a failure.
     if (isDone(shard)) return { state: "done", warnings: attempt?.outcome?.warnings };
     const submission = submissions.get(shard);
     if (!submission) return fromAttempt(attempt, folder.log(shard));

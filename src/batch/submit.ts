@@ -8,7 +8,7 @@ import { readRecord, writeRecord } from "./attempts.js";
 import { type BatchFolder, namesIn } from "./folder.js";
 import { formatNumbers, shardsCalled } from "./lists.js";
 import type { Launcher } from "./local.js";
-import { type ArrayLimits, arrayLimits, SlurmAbsent, slurm } from "./slurm-commands.js";
+import { type ArrayLimits, arrayLimits, onCluster, SlurmAbsent, slurm } from "./slurm-commands.js";
 
 /** A task's index is its shard's number less the offset. */
 export interface JobArray {
@@ -35,6 +35,7 @@ export interface SubmitOptions {
 // Paths come as arguments and are never part of the text, so nothing in them needs quoting.
 const JOB_SCRIPT = `#!/bin/sh
 # Arguments: node, detsim, the batch's folder, and the number of the array's shard 0.
+case $3 in *\\\\*) exec >"$3/logs/slurm-$SLURM_ARRAY_JOB_ID"_"$SLURM_ARRAY_TASK_ID.log" 2>&1 ;; esac
 exec "$1" "$2" shard "$3" "$(($4 + SLURM_ARRAY_TASK_ID))"
 `;
 
@@ -59,9 +60,9 @@ export function checkSbatchOptions(options: readonly string[]): void {
 
 export const slurmLog = (folder: BatchFolder, task: string): string => join(folder.logs, `slurm-${task}.log`);
 
-/** sbatch fills in `%` codes, and a backslash anywhere turns them off; such a folder is reached by --chdir. */
+/** sbatch fills in `%` codes, and a backslash anywhere turns them off. Then the script opens the log. */
 function logPattern({ logs }: BatchFolder): string {
-  return join(logs.includes("\\") ? "" : logs.replaceAll("%", "%%"), "slurm-%A_%a.log");
+  return logs.includes("\\") ? "/dev/null" : join(logs.replaceAll("%", "%%"), "slurm-%A_%a.log");
 }
 
 export async function submit(folder: BatchFolder, shards: readonly number[], options: SubmitOptions) {
@@ -118,7 +119,7 @@ async function submitArray(
     folder.change(() => writeRecord(join(folder.state, `slurm-${job}.json`), submission));
   } catch (error) {
     // A job that is not on record would be submitted a second time.
-    await slurm("scancel", [...(cluster ? [`--clusters=${cluster}`] : []), job]);
+    await slurm("scancel", [...onCluster(cluster), job]);
     throw error;
   }
   return submission;
