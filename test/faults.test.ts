@@ -48,7 +48,7 @@ describe.each(COMMANDS)("detsim %s", (command) => {
     return ended;
   }
 
-  test.each(["SIGINT", "SIGTERM"] as const)("tidies up after %s", async (signal) => {
+  test.each(["SIGINT", "SIGTERM", "SIGHUP"] as const)("tidies up after %s", async (signal) => {
     const folder = newFolder();
     const staged = stage(p, command, folder);
     const { code, stderr } = await signalWhileWriting(signal, folder, staged);

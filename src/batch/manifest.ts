@@ -92,7 +92,7 @@ export async function readManifest({ path, manifest: file }: BatchFolder): Promi
   const { format: _, format_version: formatVersion, id, ...rest } = stored;
   if (formatVersion !== FORMAT_VERSION) {
     throw new InputError(
-      `${file} has format ${formatVersion}, and this detsim reads format ${FORMAT_VERSION}; use the detsim that wrote it`,
+      `${file} has format ${JSON.stringify(formatVersion)}, and this detsim reads format ${FORMAT_VERSION}; use the detsim that wrote it`,
     );
   }
   const [faulty] = Object.entries(RULES).find(([key, rule]) => !rule(rest[key])) ?? [];

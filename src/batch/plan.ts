@@ -8,6 +8,7 @@ import {
   flattenConfig,
   resolveInputFiles,
 } from "../config/index.js";
+import { BUILT_IN_PREFIX, builtInNamed } from "../detector/built-in.js";
 import { loadDetector } from "../detector/detector.js";
 import { ConfigError, InputError } from "../errors.js";
 import { absolutePath } from "../files/safe-output.js";
@@ -40,7 +41,8 @@ async function pinned(config: Config, seed: number): Promise<Plan["config"]> {
   const { name, path } = await loadDetector(expandPath(config.detector_db, "detector_db"), {
     runNumber: config.run_number,
   });
-  return { ...kept, ...Object.fromEntries(tables), detector_db: path ? pin(path) : name, seed };
+  const detector = path ? pin(path) : `${BUILT_IN_PREFIX}${builtInNamed(name)}`;
+  return { ...kept, ...Object.fromEntries(tables), detector_db: detector, seed };
 }
 
 export async function makePlan(config: Config, options: PlanOptions): Promise<Plan> {

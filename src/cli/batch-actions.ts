@@ -134,8 +134,6 @@ export async function status(path: string, { json }: { json?: boolean }): Promis
 export async function shard(path: string, number: number, { threads, verbose }: ShardFlags): Promise<void> {
   const [reporter, signal, folder] = [new Reporter(verbose), interruptSignal(), new BatchFolder(path)];
   const manifest = await readManifest(folder);
-  // The manifest names a database by its path. A bare name is a built-in detector, whatever IC is installed here.
-  delete process.env.ICTDIR;
   reporter.printEvery = manifest.config.print_mod ?? reporter.printEvery;
   const { onWarning, onProgress } = reporter;
   const summary = await runShard(folder, manifest, number, {

@@ -69,7 +69,8 @@ function earlierOutput(name: string): BigIntStats | undefined {
   }
 }
 
-function checkFolder(folder: string, name: string, existing: BigIntStats | undefined): void {
+function checkFolder(path: string, name: string, existing: BigIntStats | undefined): void {
+  const folder = dirname(path);
   const found = statOf(folder);
   if (!found?.isDirectory())
     throw new OutputError(`${name}: the folder ${folder} does not exist; make it first`);
@@ -77,9 +78,9 @@ function checkFolder(folder: string, name: string, existing: BigIntStats | undef
   const user = BigInt(process.geteuid?.() ?? 0);
   if (existing && found.mode & STICKY && ![0n, existing.uid, found.uid].includes(user))
     throw new OutputError(`${name}: in this folder only its owner may replace it; choose another output`);
-  // Some file systems report no blocks at all.
+  // Some file systems report no blocks at all, and what a killed writer left will make room.
   const space = unlessFailing(() => statfsSync(folder));
-  if (space && space.blocks > 0 && space.bfree === 0)
+  if (space && space.blocks > 0 && space.bfree === 0 && partialsOf(path, diedHere).length === 0)
     throw new OutputError(`${name}: the disk is full; free some space or choose another folder`);
 }
 
@@ -100,9 +101,7 @@ export function checkOutput(name: string, inputs: readonly string[] = []): strin
     throw new OutputError(`"${name}" is not a file's name; choose another output`);
   }
   const path = destinationOf(name);
-  // What a killed writer left may be the very thing that fills the disk.
-  removePartials(path, (host, pid) => host === thisHost() && !isRunning(pid));
-  checkFolder(dirname(path), name, existing);
+  checkFolder(path, name, existing);
   return path;
 }
 
@@ -123,17 +122,22 @@ export function isRunning(pid: number): boolean {
 const partialPrefix = (path: string) => `.${basename(path).slice(0, 48)}.`;
 const thisHost = () => hostname().slice(0, 32);
 
-/** Removes the unfinished copies of an output: all of them, or those whose writer `isDead`. */
-export function removePartials(path: string, isDead = (_host: string, _pid: number) => true): void {
+type WriterTest = (host: string, pid: number) => boolean;
+const diedHere: WriterTest = (host, pid) => host === thisHost() && !isRunning(pid);
+
+function partialsOf(path: string, byWriter: WriterTest): string[] {
   const [folder, prefix] = [dirname(path), partialPrefix(path)];
-  try {
-    for (const entry of readdirSync(folder).filter((name) => name.startsWith(prefix))) {
-      const [, host, pid] = /^(.*)-(\d+)-\w+\.partial$/.exec(entry.slice(prefix.length)) ?? [];
-      if (host !== undefined && isDead(host, Number(pid))) rmSync(join(folder, entry), { force: true });
-    }
-  } catch {
-    // Tidying is a courtesy, which a folder that cannot be listed does not get.
-  }
+  return (unlessFailing(() => readdirSync(folder)) ?? []).flatMap((entry) => {
+    const [, host, pid] = /^(.*)-(\d+)-\w+\.partial$/.exec(entry.slice(prefix.length)) ?? [];
+    return entry.startsWith(prefix) && host !== undefined && byWriter(host, Number(pid))
+      ? join(folder, entry)
+      : [];
+  });
+}
+
+/** Removes the unfinished copies of an output, by default whoever wrote them. One that resists does no harm. */
+export function removePartials(path: string, byWriter: WriterTest = () => true): void {
+  for (const partial of partialsOf(path, byWriter)) unlessFailing(() => rmSync(partial));
 }
 
 /** A file that replaces another keeps its permissions, so that a private or a shared output stays so. */
@@ -155,6 +159,7 @@ export async function writeSafely<T>(
   write: (partialPath: string) => Promise<T>,
 ): Promise<T> {
   const path = checkOutput(name, inputs);
+  removePartials(path, diedHere);
   const writer = `${thisHost()}-${process.pid}-${Math.random().toString(36).slice(2)}`;
   const partial = join(dirname(path), `${partialPrefix(path)}${writer}.partial`);
   try {

@@ -129,7 +129,7 @@ describe("a shard by its number", () => {
   });
 
   test("keeps the built-in detector where IC is installed", async () => {
-    const p = await production(scratch, [2]);
+    const p = await production(scratch, [2], { detector_db: "new" });
     p.succeed(...BATCH, "--plan-only");
     mkdirSync(p.at("invisible_cities/database"), { recursive: true });
     writeFileSync(p.at("invisible_cities/database/localdb.NEWDB.sqlite3"), "another detector");

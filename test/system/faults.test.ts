@@ -1,6 +1,7 @@
 // Faults that take root to arrange: a disk that fills, and another user.
 import { execFileSync, spawnSync } from "node:child_process";
-import { chmodSync, mkdtempSync, readdirSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdtempSync, readdirSync, renameSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { COMMANDS, prepare, stage } from "../batch/faults.js";
@@ -98,4 +99,16 @@ test("a disk that is full already is found by `check`", () => {
   const folder = smallDisk();
   leaveFree(folder, 0);
   expect(p.refusal("check", "run.conf", "-o", join(folder, "result.h5"))).toContain("the disk is full");
+});
+
+test("a disk that a killed run has filled is freed by the next", () => {
+  const folder = smallDisk();
+  leaveFree(folder, 0);
+  const { pid: dead } = spawnSync("true");
+  renameSync(
+    join(folder, "ballast"),
+    join(folder, `.result.h5.${hostname().slice(0, 32)}-${dead}-x.partial`),
+  );
+  p.succeed("run", "run.conf", "-o", join(folder, "result.h5"));
+  expect(readdirSync(folder)).toEqual(["result.h5"]);
 });
