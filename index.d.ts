@@ -77,8 +77,8 @@ export declare class NativeWriter {
 
 /** The threads and the vector level for some jobs, and a way to cancel them all. */
 export declare class Work {
-  /** Checks the inputs. `allTruth` also reads what only an output needs. */
-  openInputs(inputs: Array<NativeInput>, start: number, stop: number | undefined | null, allTruth: boolean): Promise<NativeReader>
+  /** Checks the inputs up to the end of the range. */
+  openInputs(inputs: Array<NativeInput>, choice: NativeChoice): Promise<NativeReader>
   expectedWaveforms(electrons: NativeElectrons, table: NativeS2Table, timing: NativeTiming): Promise<NativeMeans>
   sampleWaveforms(electrons: NativeElectrons, table: NativeS2Table, timing: NativeTiming, seed: number): Promise<NativeCounts>
   /** The plain scalar loop, for tests and benchmarks: row-major, sensors × bins. */
@@ -110,6 +110,15 @@ export interface NativeBuffer {
   offset: number
   pmt: NativeCounts
   sipm: NativeCounts
+}
+
+export interface NativeChoice {
+  start: number
+  stop?: number
+  /** The energy per electron, which tells which events are too large. */
+  wi: number
+  /** Also read what only an output needs. */
+  allTruth: boolean
 }
 
 /** Exactly one of the three lists is there. A `u64` keeps its bits, and a `bool` is 0 or 1. */
@@ -294,7 +303,6 @@ export interface NativeSurvey {
   events: number
   /** All events of each input, up to the one in which the range ends. */
   eventsPerInput: Array<number>
-  largestEnergy: number
   warnings: Array<NativeWarning>
 }
 

@@ -36,6 +36,7 @@ export {
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./errors.js";
 export { readWaveforms } from "./files/output-file.js";
 export { Electrons, Hits, Sensors } from "./frames.js";
+export { type GenerateOptions, generateHits, type WriteHitsOptions, writeHits } from "./generator/index.js";
 export type { Tables } from "./simulation/apparatus.js";
 export { type CheckOptions, type CheckReport, check } from "./simulation/check.js";
 export type { SimulatedEvent, TriggeredBuffer, Truth } from "./simulation/events.js";
@@ -51,5 +52,6 @@ export {
   sampleWaveforms,
   type Timing,
 } from "./waveforms/electron-loop.js";
+export { rebinSlices, type TimeSlice, timeSlices } from "./waveforms/time-slices.js";
 export { type WaveformData, Waveforms } from "./waveforms/waveforms.js";
 export { vectorLevels, type WorkOptions } from "./work.js";

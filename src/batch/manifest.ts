@@ -12,7 +12,7 @@ import type { Shard, Split } from "./split.js";
 
 const FORMAT = "detsim-batch";
 const FORMAT_VERSION = 1;
-const MAX_MANIFEST_BYTES = 2 ** 28;
+export const MAX_MANIFEST_BYTES = 2 ** 28;
 
 export interface Plan {
   /** Of detsim. Another may give other counts for the same seed. */

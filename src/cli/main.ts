@@ -2,9 +2,16 @@
 import { Command } from "commander";
 import { DetsimError, messageOf } from "../errors.js";
 import { version } from "../version.js";
+import { addBatchCommand } from "./batch.js";
 import { addCheckCommand } from "./check.js";
+import { addCompareCommand } from "./compare.js";
+import { addDemoCommand } from "./demo.js";
+import { addGenerateCommand } from "./generate.js";
+import { addInspectCommand } from "./inspect.js";
 import { Interrupted } from "./interrupts.js";
+import { addMergeCommand } from "./merge.js";
 import { addRunCommand } from "./run.js";
+import { addShowCommand } from "./show.js";
 import { printError } from "./terminal.js";
 
 /** 1 is kept for an answer of "no", such as two outputs that disagree. */
@@ -18,6 +25,13 @@ const program = new Command("detsim")
 
 addRunCommand(program);
 addCheckCommand(program);
+addDemoCommand(program);
+addGenerateCommand(program);
+addShowCommand(program);
+addInspectCommand(program);
+addCompareCommand(program);
+addBatchCommand(program);
+addMergeCommand(program);
 
 // A reader that has gone, as `head` does, is no reason to lose a run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -19,8 +19,12 @@ export const CHAMBERS: Readonly<Record<BuiltInDetector, Chamber>> = {
   next100: { radius: 492, driftLength: 1187, pmtDistance: 1460, gap: 10 },
 };
 
+/** A name that begins so asks for the built-in positions, even where IC's database is at hand. */
+export const BUILT_IN_PREFIX = "built-in:";
+
 export function builtInNamed(name: string): BuiltInDetector | undefined {
-  return BUILT_IN_DETECTORS.find((known) => known === name.trim().toLowerCase());
+  const plain = name.trim().toLowerCase();
+  return BUILT_IN_DETECTORS.find((known) => plain === known || plain === BUILT_IN_PREFIX + known);
 }
 
 type Point = readonly [x: number, y: number];

@@ -4,7 +4,7 @@ import { addon, native } from "../addon.js";
 import { InputError } from "../errors.js";
 import { Sensors } from "../frames.js";
 import type { WarningOptions } from "../warnings.js";
-import { builtInNamed, builtInSensors } from "./built-in.js";
+import { BUILT_IN_PREFIX, builtInNamed, builtInSensors } from "./built-in.js";
 
 export interface Detector {
   /** The name or path that was asked for. */
@@ -32,7 +32,9 @@ export const isCsvPath = (path: string): boolean => /\.(csv|tsv|txt)$/i.test(pat
 
 /** Loads sensor positions by a detector's name, or from the path of IC's SQLite database or of a CSV file. */
 export async function loadDetector(name: string, options: DetectorOptions = {}): Promise<Detector> {
-  const database = IC_DATABASES.get(String(name).trim().toLowerCase());
+  const plainName = String(name).trim().toLowerCase();
+  const [builtIn, database] = [builtInNamed(plainName), IC_DATABASES.get(plainName)];
+  if (builtIn && plainName.startsWith(BUILT_IN_PREFIX)) return { name, ...builtInSensors(builtIn) };
   if (database === undefined) {
     if (!/[./\\]/.test(name) && !existsSync(name)) {
       const known = [...IC_DATABASES.keys()].join(", ");
@@ -45,7 +47,6 @@ export async function loadDetector(name: string, options: DetectorOptions = {}):
   const path = join(installed || "$ICTDIR", "invisible_cities", "database", `localdb.${database}.sqlite3`);
   if (installed && existsSync(path)) return fromFile(name, path, options);
   const absence = installed ? `${path} does not exist` : "ICTDIR is not set";
-  const builtIn = builtInNamed(name);
   if (!builtIn) {
     throw new InputError(
       `the detector "${name}" needs IC's database, but ${absence}; give the path of a database or a CSV file`,
@@ -61,7 +62,10 @@ export async function loadDetector(name: string, options: DetectorOptions = {}):
 async function fromFile(name: string, path: string, { runNumber = 0 }: DetectorOptions): Promise<Detector> {
   if (isCsvPath(path)) {
     const { readSensorsCsv } = await import("./sensors-csv.js");
-    return { name, path, ...(await readSensorsCsv(path)) };
+    const { pmts, sipms } = await readSensorsCsv(path);
+    const missing = (pmts.numRows === 0 && "PMTs") || (sipms.numRows === 0 && "SiPMs");
+    if (missing) throw new InputError(`${path}: there are no ${missing}; list both kinds of sensor`);
+    return { name, path, pmts, sipms };
   }
   const { pmts, sipms } = await native(() => addon().readSensors(path, runNumber));
   return { name, path, pmts: Sensors.from(pmts), sipms: Sensors.from(sipms) };

@@ -5,7 +5,13 @@ import { ConfigError } from "../errors.js";
 import type { Sensors } from "../frames.js";
 import { eV, mmPerMus, mmPerSqrtCm, ms, mus, ns } from "../units/index.js";
 import { buildPmtTable, buildS1Table, buildSipmTable } from "./build-tables.js";
-import { BUILT_IN_DETECTORS, type BuiltInDetector, builtInNamed, CHAMBERS } from "./built-in.js";
+import {
+  BUILT_IN_DETECTORS,
+  BUILT_IN_PREFIX,
+  type BuiltInDetector,
+  builtInNamed,
+  CHAMBERS,
+} from "./built-in.js";
 import type { Detector } from "./detector.js";
 import type { LightTable, S1Table, S2TableOptions } from "./tables.js";
 
@@ -126,7 +132,7 @@ export function modelConfig(name: BuiltInDetector, overrides: ConfigOverrides = 
   const given = <T extends object>(values: T | undefined) =>
     Object.fromEntries(Object.entries(values ?? {}).filter(([, value]) => value !== undefined));
   return defineConfig({
-    detector_db: builtIn,
+    detector_db: BUILT_IN_PREFIX + builtIn,
     s1_lighttable: "model",
     s2_lighttable: "model",
     sipm_psf: "model",

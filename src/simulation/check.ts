@@ -41,7 +41,9 @@ export async function check(config: ConfigInput, options: CheckOptions = {}): Pr
       : await Promise.all(files_in.map((one) => problems.from(() => resolveInputFiles([one]))));
     const paths = [...new Set(matches.flatMap((found) => found ?? []))];
     const survey = async (some: readonly string[], range: typeof event_range) => {
-      const reader = session.hold(await openFiles(workers, some, range, true));
+      const reader = session.hold(
+        await openFiles(workers, some, range, true, session.config.physics_params.wi),
+      );
       session.letGo(reader);
       return reader.survey;
     };

@@ -17,11 +17,11 @@ export interface Steps {
 
 export const physics = (steps: Steps) =>
   pipe<Batch<"hits">>()
-    .mapAsync(steps.selectHits, "drop delayed hits, keep ACTIVE and BUFFER; filter active_hits")
+    .mapAsync(steps.selectHits, "drop delayed hits, keep ACTIVE and BUFFER (active hits filter)")
     .mapAsync(steps.ionize, "make electrons, lose some to attachment")
-    .mapAsync(steps.drift, "diffuse them, draw their EL photons; filter dark_events")
+    .mapAsync(steps.drift, "diffuse them, draw their EL photons (dark events filter)")
     .mapAsync(steps.detect, "fix the window, draw S1 and S2 photoelectrons")
-    .mapAsync(steps.trigger, "trigger, cut buffers; filter signal");
+    .mapAsync(steps.trigger, "trigger, cut buffers (signal filter)");
 
 /** Enough to keep every thread busy while one batch is read and another is written. */
 export const batchesAtOnce = (threads: number) => threads + 2;

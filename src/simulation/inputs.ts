@@ -1,6 +1,6 @@
 // Opens the hits, wherever they come from, and gives them in batches.
 import type { Addon } from "../addon.js";
-import type { EventRange } from "../config/index.js";
+import type { Config, EventRange } from "../config/index.js";
 import { isCsvPath } from "../detector/detector.js";
 import { Hits } from "../frames.js";
 import { hitsToNative } from "../hits/native-hits.js";
@@ -21,17 +21,18 @@ export async function openFiles(
   paths: readonly string[],
   { start, stop }: EventRange,
   allTruth: boolean,
+  wi = Number.POSITIVE_INFINITY,
 ): Promise<Addon.NativeReader> {
   const inputs: Addon.NativeInput[] = [];
   for (const path of paths) inputs.push(await inputAt(path));
-  return workers.run((work) => work.openInputs(inputs, start, stop, allTruth));
+  return workers.run((work) => work.openInputs(inputs, { start, stop, wi, allTruth }));
 }
 
 /** A reader for each frame, with the range counted across all of them. */
 export async function* openFrames(
   workers: Workers,
   source: HitsSource,
-  range: EventRange,
+  { event_range: range, physics_params: { wi } }: Config,
 ): AsyncGenerator<Addon.NativeReader> {
   let [seen, frames] = [0, 0];
   for await (const hits of "numRows" in source ? [source] : source) {
@@ -40,7 +41,9 @@ export async function* openFrames(
       Math.max(0, range.start - seen),
       range.stop === undefined ? undefined : range.stop - seen,
     ];
-    const reader = await workers.run((work) => work.openInputs([input], start, stop, false));
+    const reader = await workers.run((work) =>
+      work.openInputs([input], { start, stop, wi, allTruth: false }),
+    );
     seen += reader.survey.eventsPerInput[0] ?? 0;
     yield reader;
     if (range.stop !== undefined && seen >= range.stop) return;

@@ -45,7 +45,9 @@ export async function run(config: ConfigInput, options: RunOptions = {}): Promis
     const prepared = await session.prepare();
     if (!prepared || !paths || name === undefined || problems.found.length > 0) throw problems.toError();
     const [reader, settings] = await Promise.all([
-      openFiles(workers, paths, session.config.event_range, true).then((opened) => session.hold(opened)),
+      openFiles(workers, paths, session.config.event_range, true, session.config.physics_params.wi).then(
+        (opened) => session.hold(opened),
+      ),
       settingsOf(session.config, session.seed, prepared, options.batchRows),
     ]);
     await writeSafely(name, [...inputs, ...filesOf(prepared)], (path) =>

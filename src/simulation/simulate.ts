@@ -27,11 +27,13 @@ export async function* simulate(
     const { files_in, event_range } = session.config;
     const openNamedFiles = async () => {
       const paths = await resolveInputFiles(files_in, { onWarning: tally.warn });
-      return session.hold(await openFiles(workers, paths, event_range, false));
+      return session.hold(
+        await openFiles(workers, paths, event_range, false, session.config.physics_params.wi),
+      );
     };
     const prepared = await session.prepare();
     const reader = options.hits ? undefined : await problems.from(openNamedFiles);
-    const readers = options.hits ? openFrames(workers, options.hits, event_range) : reader && [reader];
+    const readers = options.hits ? openFrames(workers, options.hits, session.config) : reader && [reader];
     if (!prepared || !readers) throw problems.toError();
     tally.begin(reader?.survey.events);
 

@@ -46,8 +46,12 @@ impl<const PAGE: usize> LitBins<PAGE> {
         self.first_slots[bin as usize / PAGE - self.first_page] + bin % PAGE as u32
     }
 
+    pub fn page_starts(&self) -> impl Iterator<Item = u32> + '_ {
+        self.lit_pages.iter().map(|&page| page * PAGE as u32)
+    }
+
     /// The bin of each slot. The last page may reach past the window.
     pub fn bins(&self) -> impl Iterator<Item = u32> + '_ {
-        self.lit_pages.iter().flat_map(|&page| page * PAGE as u32..(page + 1) * PAGE as u32)
+        self.page_starts().flat_map(|start| start..start + PAGE as u32)
     }
 }

@@ -216,6 +216,8 @@ fn a_trigger_needs_more_than_the_threshold_after_more_than_a_buffer_of_quiet() {
     let pmt = counts(&[(0, 5), (0, 7), (1, 7), (1, 3007), (1, 3007), (0, 6008), (1, 6008), (0, 9500)]);
     assert_eq!(trigger_bins(&pmt, &READOUT), [5, 6008, 9500]);
     assert_eq!(trigger_bins(&pmt, &Readout { trigger_threshold: 1.0, ..READOUT }), [7, 6008]);
+    let short = counts(&[(0, 1), (0, 4), (0, 8), (1, 9), (0, 254), (0, 257), (1, 261)]);
+    assert_eq!(trigger_bins(&short, &Readout { length: 300.0, ..READOUT }), [1, 8, 254, 261]);
     assert!(trigger_bins(&pmt, &Readout { trigger_threshold: 2.0, ..READOUT }).is_empty());
 }
 

@@ -20,21 +20,28 @@ pub struct Buffer {
 }
 
 pub fn trigger_bins(pmt: &Counts, readout: &Readout) -> Vec<u32> {
-    let lit = LitBins::<256>::around(&pmt.bin, 0, 0, pmt.bins);
-    let mut sums = vec![0u64; lit.slots()];
+    const PAGE: usize = 256;
+    let lit = LitBins::<PAGE>::around(&pmt.bin, 0, 0, pmt.bins);
+    let mut sums = vec![0u32; lit.slots()];
     for (&bin, &count) in pmt.bin.iter().zip(&pmt.value) {
-        sums[lit.slot(bin) as usize] += u64::from(count);
+        let sum = &mut sums[lit.slot(bin) as usize];
+        *sum = sum.saturating_add(count);
     }
     // Sums are whole, so they exceed the threshold when they exceed its whole part.
-    let (threshold, stand_off) = (readout.trigger_threshold as u64, readout.pmt_samples() as i64);
+    let (threshold, stand_off) = (readout.trigger_threshold as u32, readout.pmt_samples());
+    let above = |&sum: &u32| sum > threshold;
     let mut triggers = Vec::new();
-    let mut quiet_until = -1;
-    for (bin, sum) in lit.bins().zip(sums) {
-        let above = sum > threshold;
-        if above & (i64::from(bin) > quiet_until) {
-            triggers.push(bin);
+    let mut previous: Option<usize> = None;
+    for (page_start, page) in lit.page_starts().zip(sums.chunks(PAGE)) {
+        // In a stretch no longer than the stand-off, only the first and the last bin above matter.
+        for (start, stretch) in (page_start as usize..).step_by(stand_off).zip(page.chunks(stand_off)) {
+            if let Some((first, last)) = stretch.iter().position(above).zip(stretch.iter().rposition(above)) {
+                if previous.is_none_or(|previous| start + first - previous > stand_off) {
+                    triggers.push((start + first) as u32);
+                }
+                previous = Some(start + last);
+            }
         }
-        quiet_until = if above { i64::from(bin) + stand_off } else { quiet_until };
     }
     triggers
 }

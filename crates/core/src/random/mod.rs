@@ -55,6 +55,15 @@ impl Stream {
         ((u128::from(self.0.next_u64()) * u128::from(count)) >> 64) as u32
     }
 
+    /// Two whole numbers and a uniform on [0, 1), all from one draw. Each product leaves the bits that
+    /// it did not use, so with counts of up to 2¹² each, 40 are left for the uniform.
+    #[inline]
+    pub fn two_below_and_uniform(&mut self, first: u32, second: u32) -> (u32, u32, f64) {
+        let a = u128::from(self.0.next_u64()) * u128::from(first);
+        let b = u128::from(a as u64) * u128::from(second);
+        ((a >> 64) as u32, (b >> 64) as u32, (b as u64 >> 11) as i64 as f64 / (1u64 << 53) as f64)
+    }
+
     #[inline]
     pub fn normal(&mut self) -> f64 {
         self.0.sample(StandardNormal)

@@ -64,7 +64,11 @@ impl Sampler<'_> {
             let pairs = electrons.len() as f64 * thinning.pair_cost();
             let one_by_one = match self.method {
                 Some(method) => matches!(method, Method::Photoelectrons),
-                None => per_sensor <= pairs || per_sensor <= pairs + arrivals.lit.slots() as f64 * BIN_COST,
+                None => {
+                    let beats_bins = |slots: usize| per_sensor <= pairs + slots as f64 * BIN_COST;
+                    // One electron alone lights its shares, which often settles it without a pass.
+                    beats_bins(self.binning.shares.min(self.binning.bins)) || beats_bins(arrivals.lit.slots())
+                }
             };
             if one_by_one && candidates <= MOST_CANDIDATES {
                 return self.draw_photoelectrons(thinning, electrons, key);
@@ -108,21 +112,21 @@ impl Sampler<'_> {
             self.draw_block(thinning, first, stream, drawn);
             return self.draw_block(thinning, second, stream, drawn);
         }
-        let candidates = stream.poisson(photon_bound * thinning.candidates_per_photon());
-        let detections = thinning.thin(electrons, brightest, candidates, stream);
+        let detections = thinning.thin(electrons, brightest, stream);
 
         let (geometry, binning) = (self.table.geometry(), &self.binning);
+        // Going through the electrons in order spares each detection three cache misses.
+        let phases: Vec<f64> = (electrons.x.iter().zip(electrons.y).zip(electrons.t))
+            .map(|((&x, &y), &t)| if geometry.is_active(x, y) { binning.phase(t) } else { f64::NEG_INFINITY })
+            .collect();
         drawn.reserve(detections.len());
-        for detection in detections {
-            let electron = detection.electron as usize;
+        drawn.extend(detections.into_iter().filter_map(|detection| {
             let share = if binning.shares > 1 { stream.below(binning.shares as u32) } else { 0 };
-            if geometry.is_active(electrons.x[electron], electrons.y[electron])
-                && let Some(bin) =
-                    binning.deposit_bin(binning.phase(electrons.t[electron]), detection.slice.into())
-                && let Some(bin) = binning.share_bin(bin, share as usize)
-            {
-                drawn.push(Photoelectron { sensor: detection.sensor.into(), bin });
-            }
-        }
+            let deposit = binning.deposit_bin(phases[detection.electron as usize], detection.slice.into())?;
+            Some(Photoelectron {
+                sensor: detection.sensor.into(),
+                bin: binning.share_bin(deposit, share as usize)?,
+            })
+        }));
     }
 }

@@ -93,15 +93,9 @@ pub trait Thinning: Sync {
     /// The cost of the table's accumulator for one electron and one sensor, in candidates.
     fn pair_cost(&self) -> f64;
 
-    /// Shares the candidates evenly among the electrons, as if each had made `brightest` photons.
+    /// Draws candidates as if every electron had made `brightest` photons, and keeps its share of them.
     /// Electrons outside the active radius may be answered in any way.
-    fn thin(
-        &self,
-        electrons: Electrons,
-        brightest: f64,
-        candidates: u64,
-        stream: &mut Stream,
-    ) -> Vec<Detection>;
+    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection>;
 }
 
 /// Checks the rows of a table, `width` values each, and multiplies them by `scale`.
@@ -139,4 +133,25 @@ fn cumulative_rows(values: &[f64], width: usize) -> Vec<f64> {
 #[inline]
 fn column_at(cumulative: &[f64], level: f64) -> usize {
     cumulative.partition_point(|&sum| sum <= level)
+}
+
+/// `Vec::retain` without a branch, which would be a coin toss here.
+#[inline]
+fn keep_if<T: Copy>(items: &mut Vec<T>, keep: impl Fn(&T) -> bool) {
+    let mut kept = 0;
+    for at in 0..items.len() {
+        let item = items[at];
+        items[kept] = item;
+        kept += usize::from(keep(&item));
+    }
+    items.truncate(kept);
+}
+
+/// Rounds down into `0..count`, for a count of at most 2³¹. NaN gives 0.
+#[inline]
+fn index_below(value: f64, count: usize) -> usize {
+    let (last, from_zero) = ((count - 1) as i32 as f64, if value > 0.0 { value } else { 0.0 });
+    // SAFETY: the comparisons leave a number from 0 to `last`, which is an i32. The checked cast is
+    // several times slower, and this is the inner loop of every table.
+    unsafe { (if from_zero < last { from_zero } else { last.max(0.0) }).to_int_unchecked::<i32>() as usize }
 }

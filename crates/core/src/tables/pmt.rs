@@ -1,7 +1,7 @@
 //! The S2 table of the PMTs: one row of values for each point of an xy lattice.
 
 use super::{
-    Accumulator, Detection, Geometry, LightTable, Thinning, column_at, cumulative_rows, require_ratio,
+    Accumulator, Detection, Geometry, LightTable, Thinning, index_below, keep_if, require_ratio,
     scaled_probabilities,
 };
 use crate::compute::{LANES, Lanes};
@@ -49,6 +49,7 @@ pub(super) fn require_coordinates(name: &str, values: &[f64]) -> Result<()> {
 struct Axis {
     first: f64,
     pitch: f64,
+    nodes_per_mm: f64,
     nodes: usize,
 }
 
@@ -59,12 +60,12 @@ impl Axis {
         let lowest = points.iter().copied().fold(f64::INFINITY, f64::min);
         let first = lowest - ((lowest + radius) / pitch).ceil() * pitch;
         let nodes = limits::LATTICE_NODES.check((((radius - first) / pitch).ceil() + 1.0).abs())?;
-        Ok(Self { first, pitch, nodes: nodes.max(1) })
+        Ok(Self { first, pitch, nodes_per_mm: 1.0 / pitch, nodes: nodes.max(1) })
     }
 
     #[inline]
     fn nearest(&self, position: f64) -> usize {
-        (((position - self.first) / self.pitch + 0.5) as u32 as usize).min(self.nodes - 1)
+        index_below((position - self.first) * self.nodes_per_mm + 0.5, self.nodes)
     }
 
     fn position(&self, node: usize) -> f64 {
@@ -79,8 +80,7 @@ pub struct PmtTable {
     row_of_node: Vec<u32>,
     /// For each tile of sensors, its part of every row.
     tiles: Vec<Vec<Lanes>>,
-    cumulative: Vec<f64>,
-    brightest_row: f64,
+    largest_value: f64,
 }
 
 impl PmtTable {
@@ -105,9 +105,8 @@ impl PmtTable {
             values.chunks_exact(rows.sensors).map(lanes).collect()
         };
         let tiles = (0..rows.sensors.div_ceil(LANES)).map(tile_of).collect();
-        let cumulative = cumulative_rows(&values, rows.sensors);
-        let brightest_row = cumulative.iter().copied().fold(0.0, f64::max);
-        Ok(Self { geometry, x, y, row_of_node, tiles, cumulative, brightest_row })
+        let largest_value = values.iter().copied().fold(0.0, f64::max);
+        Ok(Self { geometry, x, y, row_of_node, tiles, largest_value })
     }
 
     #[inline]
@@ -164,38 +163,31 @@ fn add_rows(deposits: &[Deposit], rows: &[Lanes], slots: &mut [Lanes]) {
 
 impl Thinning for PmtTable {
     fn candidates_per_photon(&self) -> f64 {
-        self.brightest_row
+        self.largest_value * self.geometry.sensors as f64
     }
 
     fn pair_cost(&self) -> f64 {
         0.01
     }
 
-    fn thin(
-        &self,
-        electrons: Electrons,
-        brightest: f64,
-        candidates: u64,
-        stream: &mut Stream,
-    ) -> Vec<Detection> {
-        let sensors = self.geometry.sensors;
-        // The level that a uniform draw of 1 stands for: the dimmer the electron, the further above its row.
-        let aims: Vec<(usize, f64)> = (0..electrons.len())
-            .map(|at| {
-                let reach = self.brightest_row * brightest / f64::from(electrons.photons[at]).max(1e-200);
-                (self.row(electrons.x[at], electrons.y[at]) as usize * sensors, reach)
-            })
+    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection> {
+        const REJECTED: u16 = 1;
+        let aims: Vec<(u32, i32)> = (electrons.x.iter().zip(electrons.y).zip(electrons.photons))
+            .map(|((&x, &y), &photons)| (self.row(x, y), photons))
             .collect();
-        let mut detections = vec![Detection::default(); candidates as usize];
-        let mut kept = 0;
-        for _ in 0..candidates {
-            let electron = stream.below(aims.len() as u32);
-            let (row, reach) = aims[electron as usize];
-            let sensor = column_at(&self.cumulative[row..row + sensors], stream.uniform() * reach);
-            detections[kept] = Detection { electron, sensor: sensor as u16, slice: 0 };
-            kept += usize::from(sensor < sensors);
-        }
-        detections.truncate(kept);
+        let bound = self.largest_value * brightest;
+        let candidates = stream.poisson(self.candidates_per_photon() * brightest * aims.len() as f64);
+        let candidate = |_| {
+            let (electron, sensor, uniform) =
+                stream.two_below_and_uniform(aims.len() as u32, self.geometry.sensors as u32);
+            let (row, photons) = aims[electron as usize];
+            let value = self.tiles[sensor as usize / LANES][row as usize].0[sensor as usize % LANES];
+            // The table has one slice, which leaves that field free to carry the verdict.
+            let slice = if uniform * bound < value * f64::from(photons) { 0 } else { REJECTED };
+            Detection { electron, sensor: sensor as u16, slice }
+        };
+        let mut detections = (0..candidates).map(candidate).collect();
+        keep_if(&mut detections, |detection| detection.slice != REJECTED);
         detections
     }
 }

@@ -2,10 +2,10 @@
 
 use super::pmt::require_coordinates;
 use super::psf_kernel::FoldedPsf;
-use super::psf_layers::Layers;
+use super::psf_layers::{Candidate, Layer, cut_into_layers};
 use super::{
-    Accumulator, Detection, Geometry, LightTable, Thinning, column_at, cumulative_rows, plain_accumulator,
-    require_ratio, scaled_probabilities,
+    Accumulator, Detection, Geometry, LightTable, Thinning, column_at, cumulative_rows, index_below, keep_if,
+    plain_accumulator, require_ratio, scaled_probabilities,
 };
 use crate::electrons::Electrons;
 use crate::error::require_equal_lengths;
@@ -46,7 +46,7 @@ impl Rings {
     #[inline]
     pub fn row(&self, dx: f64, dy: f64) -> usize {
         let squared = dx * dx + dy * dy;
-        let row = ((squared.sqrt() / self.step) as u32 as usize).min(self.count - 1);
+        let row = index_below(squared.sqrt() / self.step, self.count);
         if squared <= self.reach * self.reach { row } else { self.count }
     }
 }
@@ -59,7 +59,7 @@ pub struct SipmPsf {
     pub(super) values: Vec<f64>,
     cumulative: Vec<f64>,
     totals: Vec<f64>,
-    layers: Layers,
+    layers: Vec<Layer>,
 }
 
 impl SipmPsf {
@@ -91,7 +91,7 @@ impl SipmPsf {
         let cumulative = cumulative_rows(&values, slices);
         let totals: Vec<f64> = cumulative.chunks_exact(slices).map(|row| row[slices - 1]).collect();
         let positions: Vec<[f64; 2]> = sensor_x.iter().zip(sensor_y).map(|(&x, &y)| [x, y]).collect();
-        let layers = Layers::new(&positions, rings, &totals);
+        let layers = cut_into_layers(&positions, rings, &totals);
         Ok(Self { geometry, positions, rings, values, cumulative, totals, layers })
     }
 
@@ -125,47 +125,36 @@ impl LightTable for SipmPsf {
 
 impl Thinning for SipmPsf {
     fn candidates_per_photon(&self) -> f64 {
-        self.layers.candidates_per_photon()
+        self.layers.iter().map(Layer::candidates_per_photon).sum()
     }
 
     fn pair_cost(&self) -> f64 {
         0.025
     }
 
-    fn thin(
-        &self,
-        electrons: Electrons,
-        brightest: f64,
-        candidates: u64,
-        stream: &mut Stream,
-    ) -> Vec<Detection> {
-        // Three short loops without unpredictable branches let the processor overlap their cache misses.
-        let mut proposals = vec![(0, 0, 0); candidates as usize];
-        let mut proposed = 0;
-        for _ in 0..candidates {
-            let electron = stream.below(electrons.len() as u32);
-            let (x, y) = (electrons.x[electron as usize], electrons.y[electron as usize]);
-            let (layer, sensor, exists) = self.layers.propose(x, y, stream);
-            proposals[proposed] = (electron, sensor, layer);
-            proposed += usize::from(exists);
-        }
+    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection> {
+        // Short loops without unpredictable branches let the processor overlap their cache misses.
+        let (mut candidates, mut detections) = (Vec::new(), Vec::new());
+        for layer in &self.layers {
+            candidates.clear();
+            layer.propose(electrons, brightest, stream, &mut candidates);
+            keep_if(&mut candidates, Candidate::is_alive);
+            for candidate in &mut candidates {
+                let at = candidate.electron as usize;
+                let row = self.row(electrons.x[at], electrons.y[at], usize::from(candidate.sensor));
+                candidate.row = row as u32;
+                candidate.alive =
+                    candidate.level < layer.filled(self.totals[row]) * f64::from(electrons.photons[at]);
+            }
+            keep_if(&mut candidates, Candidate::is_alive);
 
-        let mut kept_rows = vec![(0, 0, 0); proposed];
-        let mut kept = 0;
-        for &(electron, sensor, layer) in &proposals[..proposed] {
-            let at = electron as usize;
-            let row = self.row(electrons.x[at], electrons.y[at], usize::from(sensor));
-            let chance = self.layers.filled(layer, self.totals[row]) * f64::from(electrons.photons[at]);
-            kept_rows[kept] = (electron, sensor, row as u32);
-            kept += usize::from(stream.uniform() * brightest < chance);
+            let slices = self.geometry.slices;
+            detections.extend(candidates.iter().map(|&Candidate { electron, sensor, row, .. }| {
+                let cumulative = &self.cumulative[row as usize * slices..][..slices];
+                let slice = column_at(cumulative, stream.uniform() * cumulative[slices - 1]).min(slices - 1);
+                Detection { electron, sensor, slice: slice as u16 }
+            }));
         }
-
-        let slices = self.geometry.slices;
-        let in_a_slice = |&(electron, sensor, row): &(u32, u16, u32)| {
-            let cumulative = &self.cumulative[row as usize * slices..][..slices];
-            let slice = column_at(cumulative, stream.uniform() * cumulative[slices - 1]).min(slices - 1);
-            Detection { electron, sensor, slice: slice as u16 }
-        };
-        kept_rows[..kept].iter().map(in_a_slice).collect()
+        detections
     }
 }

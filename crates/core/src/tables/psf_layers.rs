@@ -1,11 +1,12 @@
 //! An upper bound of the PSF that is quick to draw from, for any sensor layout and any shape.
 //!
 //! The PSF is cut by height into layers, like a wedding cake. A layer is zero beyond its radius, so a grid
-//! can list, for each cell, the few sensors that it may reach. A candidate picks a layer and a place in
-//! that list; lists count as long as the longest, which makes the rate the same everywhere.
+//! can list, for each cell, the few sensors that it may reach. A candidate picks an electron and a place in
+//! its list; lists count as long as the longest, which makes the rate the same everywhere.
 
-use super::column_at;
+use super::index_below;
 use super::psf::Rings;
+use crate::electrons::Electrons;
 use crate::random::Stream;
 use rayon::prelude::*;
 
@@ -13,7 +14,7 @@ const CELLS_PER_RADIUS: f64 = 3.0;
 const MOST_CELLS_PER_SIDE: f64 = 256.0;
 const MOST_LAYERS: usize = 32;
 
-struct Layer {
+pub(super) struct Layer {
     floor: f64,
     height: f64,
     origin: [f64; 2],
@@ -25,9 +26,20 @@ struct Layer {
     longest_list: u32,
 }
 
-pub(super) struct Layers {
-    layers: Vec<Layer>,
-    cumulative_rates: Vec<f64>,
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    /// It is kept if this lies under the PSF's part in the layer, times the electron's photons.
+    pub level: f64,
+    pub electron: u32,
+    pub row: u32,
+    pub sensor: u16,
+    pub alive: bool,
+}
+
+impl Candidate {
+    pub fn is_alive(&self) -> bool {
+        self.alive
+    }
 }
 
 /// The lower corner and the side of a square that holds every sensor.
@@ -39,66 +51,64 @@ fn bounding_square(positions: &[[f64; 2]]) -> ([f64; 2], f64) {
     (low, (high[0] - low[0]).max(high[1] - low[1]))
 }
 
-impl Layers {
-    /// `totals` holds the sum over slices of each row, and a last zero.
-    pub fn new(positions: &[[f64; 2]], rings: Rings, totals: &[f64]) -> Self {
-        let mut highest_from = totals.to_vec();
-        for row in (0..rings.count).rev() {
-            highest_from[row] = highest_from[row].max(highest_from[row + 1]);
+/// `totals` holds the sum over slices of each row, and a last zero.
+pub(super) fn cut_into_layers(positions: &[[f64; 2]], rings: Rings, totals: &[f64]) -> Vec<Layer> {
+    let mut highest_from = totals.to_vec();
+    for row in (0..rings.count).rev() {
+        highest_from[row] = highest_from[row].max(highest_from[row + 1]);
+    }
+    // Each layer covers half the area of the one below, down to about one sensor.
+    let spacing = bounding_square(positions).1 / (positions.len() as f64).sqrt();
+    let mut edges = vec![rings.count];
+    loop {
+        let inner = (edges[edges.len() - 1] as f64 / std::f64::consts::SQRT_2) as usize;
+        if inner == 0 || (inner as f64 * rings.step) < 0.4 * spacing || edges.len() == MOST_LAYERS {
+            break;
         }
-        // Each layer covers half the area of the one below, down to about one sensor.
-        let spacing = bounding_square(positions).1 / (positions.len() as f64).sqrt();
-        let mut edges = vec![rings.count];
-        loop {
-            let inner = (edges[edges.len() - 1] as f64 / std::f64::consts::SQRT_2) as usize;
-            if inner == 0 || (inner as f64 * rings.step) < 0.4 * spacing || edges.len() == MOST_LAYERS {
-                break;
-            }
-            edges.push(inner);
-        }
-        edges.push(0);
-
-        let layers: Vec<Layer> = (edges.par_windows(2))
-            .filter(|edge| highest_from[edge[1]] > highest_from[edge[0]])
-            .map(|edge| {
-                let radius = if edge[0] == rings.count { rings.reach } else { edge[0] as f64 * rings.step };
-                Layer::new(positions, radius, highest_from[edge[0]], highest_from[edge[1]])
-            })
-            .collect();
-        let rates = layers.iter().map(|layer| layer.height * f64::from(layer.longest_list));
-        let cumulative_rates = rates
-            .scan(0.0, |sum, rate| {
-                *sum += rate;
-                Some(*sum)
-            })
-            .collect();
-        Self { layers, cumulative_rates }
+        edges.push(inner);
     }
+    edges.push(0);
 
-    pub fn candidates_per_photon(&self) -> f64 {
-        self.cumulative_rates.last().copied().unwrap_or(0.0)
-    }
-
-    /// A layer and a sensor, and whether the place drawn in the list held one.
-    #[inline]
-    pub fn propose(&self, x: f64, y: f64, stream: &mut Stream) -> (u8, u16, bool) {
-        let level = stream.uniform() * self.candidates_per_photon();
-        let index = column_at(&self.cumulative_rates, level).min(self.layers.len() - 1);
-        let layer = &self.layers[index];
-        let cell = layer.cell_along(0, x) * layer.side + layer.cell_along(1, y);
-        let place = layer.starts[cell] + stream.below(layer.longest_list);
-        (index as u8, layer.sensors[place as usize], place < layer.starts[cell + 1])
-    }
-
-    /// The share of a layer's height that lies under a PSF value.
-    #[inline]
-    pub fn filled(&self, layer: u8, value: f64) -> f64 {
-        let layer = &self.layers[usize::from(layer)];
-        ((value - layer.floor) / layer.height).clamp(0.0, 1.0)
-    }
+    (edges.par_windows(2))
+        .filter(|edge| highest_from[edge[1]] > highest_from[edge[0]])
+        .map(|edge| {
+            let radius = if edge[0] == rings.count { rings.reach } else { edge[0] as f64 * rings.step };
+            Layer::new(positions, radius, highest_from[edge[0]], highest_from[edge[1]])
+        })
+        .collect()
 }
 
 impl Layer {
+    pub fn candidates_per_photon(&self) -> f64 {
+        self.height * f64::from(self.longest_list)
+    }
+
+    /// A candidate is alive if the place that it drew in its list holds a sensor.
+    pub fn propose(
+        &self,
+        electrons: Electrons,
+        brightest: f64,
+        stream: &mut Stream,
+        out: &mut Vec<Candidate>,
+    ) {
+        let count = stream.poisson(self.candidates_per_photon() * brightest * electrons.len() as f64);
+        out.extend((0..count).map(|_| {
+            let (electron, place, uniform) =
+                stream.two_below_and_uniform(electrons.len() as u32, self.longest_list);
+            let (x, y) = (electrons.x[electron as usize], electrons.y[electron as usize]);
+            let cell = self.cell_along(0, x) * self.side + self.cell_along(1, y);
+            let place = self.starts[cell] + place;
+            let (sensor, alive) = (self.sensors[place as usize], place < self.starts[cell + 1]);
+            Candidate { level: uniform * self.height * brightest, electron, row: 0, sensor, alive }
+        }));
+    }
+
+    /// The part of a PSF value that lies in this layer; negative if there is none.
+    #[inline]
+    pub fn filled(&self, value: f64) -> f64 {
+        if value - self.floor < self.height { value - self.floor } else { self.height }
+    }
+
     fn new(positions: &[[f64; 2]], radius: f64, floor: f64, top: f64) -> Self {
         // Rounding must never leave out a sensor that the exact distance would reach.
         let radius = radius * (1.0 + 1e-9) + 1e-6;
@@ -150,6 +160,6 @@ impl Layer {
     /// A point off the grid gets the nearest cell; it is beyond the radius of all that cell's sensors.
     #[inline]
     fn cell_along(&self, axis: usize, position: f64) -> usize {
-        (((position - self.origin[axis]) * self.cells_per_mm) as u32 as usize).min(self.side - 1)
+        index_below((position - self.origin[axis]) * self.cells_per_mm, self.side)
     }
 }

@@ -35,7 +35,10 @@ fn length_symbol(length: usize) -> (usize, Bits) {
 /// A run of zeros as a first part, of 258 at most, and a number of longest matches after it.
 #[inline]
 fn split_run(zeros: usize) -> (usize, usize) {
-    let matches = zeros.saturating_sub(1) / LONGEST_MATCH;
+    if zeros <= LONGEST_MATCH {
+        return (zeros, 0);
+    }
+    let matches = (zeros - 1) / LONGEST_MATCH;
     (zeros - matches * LONGEST_MATCH, matches)
 }
 
@@ -57,8 +60,7 @@ pub fn deflate_sparse(lit: &[(u32, u32)], len: usize) -> Vec<u8> {
         sum += u64::from(byte);
         weighted_sum += u64::from(byte) * (len as u64 - u64::from(position));
     }
-    let last_run = len - next;
-    count_run(last_run);
+    count_run(len - next);
 
     occurrences[length_symbol(LONGEST_MATCH).0] += longest_matches as u32;
     occurrences[END_OF_BLOCK] = 1;
@@ -86,31 +88,32 @@ pub fn deflate_sparse(lit: &[(u32, u32)], len: usize) -> Vec<u8> {
     let room = |(symbol, (&count, code)): (usize, (&u32, &Bits))| {
         count as usize * (code.len as usize + if symbol > END_OF_BLOCK { 6 } else { 0 })
     };
-    let mut out = BitWriter::with_room_for(
-        occurrences.iter().zip(&codes).enumerate().map(room).sum::<usize>() + HEADER_ROOM,
-    );
-    write_header(&mut out, &codes);
+    let bits: usize = occurrences.iter().zip(&codes).enumerate().map(room).sum();
+    let mut out = with_header(BitWriter::with_room_for(bits + HEADER_ROOM), &codes);
 
     let one_match = match_bits(LONGEST_MATCH);
     let per_write = (BitWriter::MOST_BITS / one_match.len) as usize;
     let many_matches = one_match.repeated(per_write);
-    let mut write = |zeros: usize, then: Bits| {
+    let mut next = 0;
+    let mut lit_codes =
+        lit.iter().map(|&(position, byte)| (position as usize, codes[usize::from(byte as u8)]));
+    let mut end = Some((len, codes[END_OF_BLOCK]));
+    while let Some((position, code)) = lit_codes.next().or_else(|| end.take()) {
+        let zeros = position - next;
+        next = position + 1;
         if zeros <= LONGEST_MATCH {
-            return out.put(run_bits[zeros].then(then));
+            out.put(run_bits[zeros].then(code));
+            continue;
         }
         let (first, matches) = split_run(zeros);
         out.put(run_bits[first]);
-        (0..matches / per_write).for_each(|_| out.put(many_matches));
+        for _ in 0..matches / per_write {
+            out.put(many_matches);
+        }
         let len = (matches % per_write) as u32 * one_match.len;
         out.put(Bits { value: many_matches.value & ((1 << len) - 1), len });
-        out.put(then);
-    };
-    let mut next = 0;
-    for &(position, byte) in lit {
-        write(position as usize - next, codes[usize::from(byte as u8)]);
-        next = position as usize + 1;
+        out.put(code);
     }
-    write(last_run, codes[END_OF_BLOCK]);
 
     const ADLER_MODULUS: u64 = 65521;
     let mut stream = out.into_bytes();
@@ -119,7 +122,7 @@ pub fn deflate_sparse(lit: &[(u32, u32)], len: usize) -> Vec<u8> {
 }
 
 /// The zlib header, and that of one final block with its own codes.
-fn write_header(out: &mut BitWriter, codes: &[Bits]) {
+fn with_header(mut out: BitWriter, codes: &[Bits]) -> BitWriter {
     const LENGTH_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
     // Two distance codes make a complete tree; only the first is used.
     let lengths: Vec<usize> = codes.iter().map(|code| code.len as usize).chain([1, 1]).collect();
@@ -144,4 +147,5 @@ fn write_header(out: &mut BitWriter, codes: &[Bits]) {
     out.put(zlib_header.then(final_dynamic_block).then(sizes));
     LENGTH_ORDER.iter().for_each(|&symbol| out.put(Bits::new(length_codes[symbol].len as usize, 3)));
     described.iter().for_each(|&(symbol, extra)| out.put(length_codes[symbol].then(extra)));
+    out
 }

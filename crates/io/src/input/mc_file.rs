@@ -24,6 +24,7 @@ pub struct Input {
 pub(super) struct EventSummary {
     pub id: i64,
     pub hits: usize,
+    /// In the active volume.
     pub energy: f64,
 }
 
@@ -138,7 +139,8 @@ impl McFile {
                 }
                 let event = events.entry(id).or_insert(EventSummary { id, hits: 0, energy: 0.0 });
                 for (hit, row) in hits.by_ref().take(run.len()) {
-                    (event.hits, event.energy) = (event.hits + 1, event.energy + hit.energy);
+                    event.hits += 1;
+                    event.energy += if hit.volume == Volume::Active { hit.energy } else { 0.0 };
                     if let Err(fault) = hit.check().and_then(|()| limits::HITS.check(event.hits as f64)) {
                         let place = || format!("{name}: {} (event {id})", row_name(in_file, row));
                         faults.entry(id).or_insert_with(|| Error::from(fault).reading(place()));

@@ -3,7 +3,7 @@
 use super::mc_file::{Contents, Input, McFile};
 use crate::output::TruthPlan;
 use crate::{Error, Result, Warning};
-use detsim_core::Compute;
+use detsim_core::{Compute, limits};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -21,18 +21,15 @@ pub struct Survey {
     pub(super) parts: Vec<Part>,
     /// The events in each input, up to the one in which the range ends.
     pub events_per_input: Vec<usize>,
-    /// The energy of the largest event in the range.
-    pub largest_energy: f64,
     pub truth: TruthPlan,
     pub warnings: Vec<Warning>,
 }
 
 impl Survey {
-    /// `range` counts positions across all inputs.
-    pub fn new(inputs: Vec<Input>, range: Range<usize>, compute: &Compute) -> Result<Self> {
+    /// `range` counts positions across all inputs. `wi`, the energy per electron, tells which events are too large.
+    pub fn new(inputs: Vec<Input>, range: Range<usize>, wi: f64, compute: &Compute) -> Result<Self> {
         let (parts, events_per_input, warnings) = (Vec::new(), Vec::new(), Vec::new());
-        let mut survey =
-            Self { parts, events_per_input, largest_energy: 0.0, truth: TruthPlan::default(), warnings };
+        let mut survey = Self { parts, events_per_input, truth: TruthPlan::default(), warnings };
         // Stretches of consecutive ids, each with its part.
         let mut ids: Vec<(i64, i64, usize)> = Vec::new();
         let mut before = 0;
@@ -56,11 +53,11 @@ impl Survey {
             }
 
             let chosen = &contents.events[positions.clone()];
-            if let Some(fault) = chosen.iter().find_map(|event| contents.faults.remove(&event.id)) {
-                return Err(fault);
+            for event in chosen {
+                contents.faults.remove(&event.id).map_or(Ok(()), Err)?;
+                let electrons = limits::ELECTRONS.check(event.energy / wi);
+                electrons.map_err(|error| error.at(format_args!("{}: event {}", input.name, event.id)))?;
             }
-            survey.largest_energy =
-                chosen.iter().map(|event| event.energy).fold(survey.largest_energy, f64::max);
             let stretches = chosen.chunk_by(|a, b| a.id + 1 == b.id);
             ids.extend(stretches.map(|run| (run[0].id, run[run.len() - 1].id, survey.parts.len())));
             let file_indices = survey.plan_truth(&file).map_err(|error: Error| error.reading(&input.name))?;

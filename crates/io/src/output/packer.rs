@@ -10,7 +10,7 @@ use std::ops::Range;
 
 const CHUNK_SAMPLES: usize = 1 << 17;
 /// Where lit bins hold more than this on average, a general compressor packs them tighter.
-const LARGEST_SPARSE_MEAN: usize = 3;
+const LARGEST_SPARSE_MEAN: usize = 6;
 const LARGEST_COUNT: u32 = i16::MAX as u32;
 
 /// The shape of one kind of sensor's buffers.
@@ -106,7 +106,7 @@ impl Packer {
         // With counts under 256, the shuffled chunk is their low bytes followed by nothing but zeros.
         let (bits, sum) =
             lit.iter().fold((0, 0), |(bits, sum), &(_, count)| (bits | count, sum + u64::from(count)));
-        let small = bits < 256 && sum <= (LARGEST_SPARSE_MEAN * lit.len() + samples / 16) as u64;
+        let small = bits < 256 && sum <= (LARGEST_SPARSE_MEAN * lit.len()) as u64;
         match self.compression {
             Compression::Zlib(level) if small => {
                 let sparse = Chunk::from(deflate_sparse(lit, 2 * samples));
