@@ -30,6 +30,9 @@ export function cargo(command, args) {
 export function buildAddon() {
   if (!existsSync(join(cargoTargetFolder(), hostTarget(), "release"))) {
     console.error("The first build compiles HDF5, which takes a few minutes.");
+  } else if (!existsSync(join(cargoTargetFolder(), "napi-rs"))) {
+    // Compiling the crate leaves the makings of index.d.ts there; .cargo/config.toml stops napi forcing it.
+    run("cargo", ["clean", "--locked", "--quiet", "--package", "detsim-node", ...sharedFlags()]);
   }
   const crate = ["--manifest-path", "crates/node/Cargo.toml"];
   const output = ["--platform", "--no-js", "--output-dir", "."];

@@ -132,6 +132,12 @@ describe("a fresh clone", () => {
     // The build writes index.d.ts, so this also shows that the committed one is current.
     expect(await shell(clone, ["git", "status", "--porcelain"])).toBe("");
   });
+
+  test("compiles nothing the second time", { timeout: BUILD_TIMEOUT }, async () => {
+    const printed = await shell(clone, ["sh", "-c", "npm run build 2>&1"], building);
+    expect(printed).toContain("Finished");
+    expect(printed).not.toContain("Compiling");
+  });
 });
 
 describe("the tarball of `npm pack`, with no scripts and no compilers", () => {
