@@ -1,15 +1,16 @@
 // The one module that loads the Rust addon, and that gives its failures their classes.
-import { join } from "node:path";
+
 import type * as Addon from "../index.js";
 import { loadBinary } from "./binary.js";
 import { ConfigError, DetsimError, InputError, LimitError, messageOf, OutputError } from "./errors.js";
+import { PACKAGE_ROOT } from "./package.js";
 
 export type { Addon };
 
 let loaded: typeof Addon | undefined;
 
 export function addon(): typeof Addon {
-  loaded ??= loadBinary(join(__dirname, "..")) as typeof Addon;
+  loaded ??= loadBinary(PACKAGE_ROOT) as typeof Addon;
   return loaded;
 }
 

@@ -37,14 +37,14 @@ export { ConfigError, DetsimError, InputError, LimitError, OutputError } from ".
 export { readWaveforms } from "./files/output-file.js";
 export { Electrons, Hits, Sensors } from "./frames.js";
 export { type GenerateOptions, generateHits, type WriteHitsOptions, writeHits } from "./generator/index.js";
+export { version } from "./package.js";
 export type { Tables } from "./simulation/apparatus.js";
 export { type CheckOptions, type CheckReport, check } from "./simulation/check.js";
-export type { SimulatedEvent, TriggeredBuffer, Truth } from "./simulation/events.js";
+export { restoreEvent, type SimulatedEvent, type TriggeredBuffer, type Truth } from "./simulation/events.js";
 export type { HitsSource } from "./simulation/inputs.js";
 export { type RunOptions, run } from "./simulation/run.js";
 export { type SimulateOptions, simulate } from "./simulation/simulate.js";
 export type { FilterName, Summary } from "./simulation/summary.js";
-export { version } from "./version.js";
 export type { Warning } from "./warnings.js";
 export {
   type ElectronColumns,

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { DetsimError, messageOf } from "../errors.js";
-import { version } from "../version.js";
+import { version } from "../package.js";
 import { addBatchCommand } from "./batch.js";
 import { addCheckCommand } from "./check.js";
 import { addCompareCommand } from "./compare.js";

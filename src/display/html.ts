@@ -1,18 +1,16 @@
 // Wraps a page's data, script and style in one file that can reach nothing outside itself.
 import { createHash } from "node:crypto";
 import { readFile, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { DetsimError } from "../errors.js";
 import { writeSafely } from "../files/safe-output.js";
-import { version } from "../version.js";
+import { PACKAGE_ROOT, version } from "../package.js";
 import type { PageData } from "./data.js";
 
 async function bundled(name: string): Promise<string> {
-  // This code runs from dist/cli.js, from dist/display and, in tests, from src/display.
-  const root = dirname(require.resolve("detsim/package.json"));
-  const path = join(root, "dist", "browser", name);
+  const path = join(PACKAGE_ROOT, "dist", "browser", name);
   return readFile(path, "utf8").catch((cause: unknown) => {
-    throw new DetsimError(`${path} is missing; run \`npm run build\` in ${root}`, { cause });
+    throw new DetsimError(`${path} is missing; run \`npm run build\` in ${PACKAGE_ROOT}`, { cause });
   });
 }
 

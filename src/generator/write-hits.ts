@@ -2,8 +2,8 @@ import { InputError } from "../errors.js";
 import { writeSafely } from "../files/safe-output.js";
 import { Hits } from "../frames.js";
 import { hitsToNative, toNativeTable } from "../hits/native-hits.js";
+import { version } from "../package.js";
 import type { HitsSource } from "../simulation/inputs.js";
-import { version } from "../version.js";
 import { Workers } from "../work.js";
 import { particlesOf } from "./particles.js";
 

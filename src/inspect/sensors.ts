@@ -1,9 +1,10 @@
 // Finds where an output's sensors are: an output holds their waveforms, but not their positions.
-import { createHash } from "node:crypto";
+
 import { expandPath } from "../config/index.js";
 import { BUILT_IN_DETECTORS, builtInSensors } from "../detector/built-in.js";
 import { type Detector, loadDetector } from "../detector/detector.js";
 import { ConfigError, DetsimError } from "../errors.js";
+import { sha256OfSensors } from "../simulation/provenance.js";
 import type { Output } from "./output.js";
 
 export interface SensorOptions {
@@ -24,12 +25,6 @@ const fits = ({ pmts, sipms }: Planes, { pmt, sipm }: Output) =>
 
 export const detectorByCounts = (output: Output): string | undefined =>
   BUILT_IN_DETECTORS.find((name) => fits(builtInSensors(name), output));
-
-function checksumOf({ pmts, sipms }: Planes): string {
-  const hash = createHash("sha256");
-  for (const { sensor_id, x, y } of [pmts, sipms]) hash.update(sensor_id).update(x).update(y);
-  return hash.digest("hex");
-}
 
 export async function placeSensors(output: Output, options: SensorOptions = {}): Promise<Placement> {
   const counts = `${output.pmt.sensors} PMTs and ${output.sipm.sensors} SiPMs`;
@@ -64,7 +59,7 @@ export async function placeSensors(output: Output, options: SensorOptions = {}):
     );
   }
   const recorded = output.settings.get("sha256.sensors");
-  if (detector && recorded !== undefined && recorded !== checksumOf(detector)) {
+  if (detector && recorded !== undefined && recorded !== sha256OfSensors(detector)) {
     assumptions.push("The run used other sensor positions than these; give its database with --detector.");
   } else if (detector && recorded === undefined && detector.path === undefined) {
     assumptions.push("The sensor positions are detsim's built-in ones; --detector takes the run's database.");

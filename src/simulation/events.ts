@@ -1,6 +1,6 @@
 // Simulated events as programs see them.
 import type { Addon } from "../addon.js";
-import { Electrons, type Hits } from "../frames.js";
+import { Electrons, Hits } from "../frames.js";
 import { hitsFromNative } from "../hits/native-hits.js";
 import type { Time } from "../units/index.js";
 import { Waveforms } from "../waveforms/waveforms.js";
@@ -42,6 +42,12 @@ export interface SimulatedEvent {
   readonly truth: Truth;
 }
 
+const withMethods = (buffer: Addon.NativeBuffer): TriggeredBuffer => ({
+  ...buffer,
+  pmt: new Waveforms(buffer.pmt),
+  sipm: new Waveforms(buffer.sipm),
+});
+
 export function* eventsFrom(
   { input, hits, events }: Addon.NativeEvents,
   includeFailed: boolean,
@@ -56,11 +62,7 @@ export function* eventsFrom(
       input,
       ...(failed && { failed }),
       start,
-      buffers: buffers.map((buffer) => ({
-        ...buffer,
-        pmt: new Waveforms(buffer.pmt),
-        sipm: new Waveforms(buffer.sipm),
-      })),
+      buffers: buffers.map(withMethods),
       truth: {
         hits: hitsBetween(end - rows, end),
         ...counts,
@@ -68,4 +70,16 @@ export function* eventsFrom(
       },
     };
   }
+}
+
+/** Gives an event that came through `postMessage` or `structuredClone` its methods back, without copying. */
+export function restoreEvent(sent: SimulatedEvent): SimulatedEvent {
+  // What arrives of a frame is just its columns.
+  const hits = Hits.from(sent.truth.hits as Hits["columns"]);
+  const electrons = sent.truth.electrons && Electrons.from(sent.truth.electrons as Electrons["columns"]);
+  return {
+    ...sent,
+    buffers: sent.buffers.map(withMethods),
+    truth: { ...sent.truth, hits, ...(electrons && { electrons }) },
+  };
 }

@@ -3,7 +3,8 @@ import { createHash } from "node:crypto";
 import { open } from "node:fs/promises";
 import type { Addon } from "../addon.js";
 import { type Config, flattenConfig } from "../config/index.js";
-import { version } from "../version.js";
+import type { Detector } from "../detector/detector.js";
+import { version } from "../package.js";
 import { type Apparatus, TABLE_KEYS } from "./apparatus.js";
 
 /** Raised when a reader of older outputs could misread newer ones. */
@@ -22,11 +23,14 @@ export async function sha256OfFile(path: string): Promise<string> {
   }
 }
 
+export function sha256OfSensors({ pmts, sipms }: Pick<Detector, "pmts" | "sipms">): string {
+  const hash = createHash("sha256");
+  for (const { sensor_id, x, y } of [pmts, sipms]) hash.update(sensor_id).update(x).update(y);
+  return hash.digest("hex");
+}
+
 /** The checksum of each table's file (or `model`, or `given`), and that of the sensors' ids and positions. */
 export async function checksums({ detector, sources }: Apparatus): Promise<[string, string][]> {
-  const positions = createHash("sha256");
-  for (const { sensor_id, x, y } of [detector.pmts, detector.sipms])
-    positions.update(sensor_id).update(x).update(y);
   const ofTable = async (role: keyof typeof TABLE_KEYS): Promise<[string, string]> => {
     const source = sources[role];
     return [
@@ -36,7 +40,7 @@ export async function checksums({ detector, sources }: Apparatus): Promise<[stri
   };
   return [
     ...(await Promise.all([ofTable("s1"), ofTable("pmt"), ofTable("sipm")])),
-    ["sha256.sensors", positions.digest("hex")],
+    ["sha256.sensors", sha256OfSensors(detector)],
   ];
 }
 

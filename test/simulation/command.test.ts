@@ -115,10 +115,16 @@ describe("bad input gets one clear message, and an older output survives", () =>
   writeFileSync(at("cut.h5"), readFileSync(hits).subarray(0, 1500));
   writeFileSync(at("empty.h5"), "");
   mkdirSync(at("folder.h5"));
+  // A damaged header: the table's one dimension, and its largest size after it, grow from 4 to 2^40.
+  const [four, many] = [4n, 2n ** 40n].map((rows) => Buffer.from(BigUint64Array.of(rows, rows).buffer));
+  const damaged = readFileSync(hits);
+  many.copy(damaged, damaged.indexOf(four));
+  writeFileSync(at("endless.h5"), damaged);
 
   test.each([
     ["absent.h5", /absent.h5/],
     ["cut.h5", /cut.h5: cannot be read \(truncated file.*copy or make it again/],
+    ["endless.h5", /endless.h5: .*copy or make it again/],
     ["empty.h5", /empty.h5: the file is empty/],
     ["folder.h5", /folder.h5.*folder/],
     ["my.conf", /my.conf: this is not an HDF5 file/],

@@ -9,9 +9,9 @@ import {
   loadDetector,
   modelConfig,
   modelSipmTable,
+  restoreEvent,
   run,
   simulate,
-  Waveforms,
 } from "detsim";
 import { sum } from "detsim/frame";
 import { expect, test, vi } from "vitest";
@@ -158,13 +158,11 @@ test("simulations at once, here and in workers, give what each gives alone, and 
     Promise.all(configs.map(inWorker)),
   ]);
   expect(here).toEqual(alone);
-  const revived = ({ number, timestamp, pmt, sipm }) => [
-    number,
-    timestamp,
-    digest({ pmt: new Waveforms(pmt), sipm: new Waveforms(sipm) }),
-  ];
-  expect(sent.map((events) => events.flatMap((event) => event.buffers.map(revived)))).toEqual(alone);
-  expect(Hits.from(sent[0][7].truth.hits).row(0)).toMatchObject({ event_id: 7, z: 100, label: "ACTIVE" });
+  const described = (buffer) => [buffer.number, buffer.timestamp, digest(buffer)];
+  expect(sent.map((events) => events.flatMap((event) => restoreEvent(event).buffers.map(described)))).toEqual(
+    alone,
+  );
+  expect(restoreEvent(sent[0][7]).truth.hits.row(0)).toMatchObject({ event_id: 7, z: 100, label: "ACTIVE" });
 });
 
 function runScript(script: string) {

@@ -20,15 +20,15 @@ test("memory stays flat over 100,000 events", { timeout: 900_000 }, () => {
     const hits = detsim.generateHits({ detector: "new", kind: "kr83m", events: 100000, seed: 1 });
     let events = 0, early;
     for await (const event of detsim.simulate(detsim.modelConfig("new"), { hits, seed: 1, threads: 2 })) {
-      if (++events === 20000) early = peak();
+      if (++events === 40000) early = peak();
     }
     return { events, early, late: peak() };`);
   console.log(
-    `peak memory: ${Math.round(early / MB)} MB after 20,000 events, ${Math.round(late / MB)} MB after 100,000`,
+    `peak memory: ${Math.round(early / MB)} MB after 40,000 events, ${Math.round(late / MB)} MB after 100,000`,
   );
   expect(events).toBe(100_000);
-  // Keeping even 500 bytes of each event would pass this margin.
-  expect(late - early).toBeLessThan(38 * MB);
+  // V8's heap has its full size by the first mark. Keeping 500 bytes of each event would exceed the margin.
+  expect(late - early).toBeLessThan(28 * MB);
 });
 
 test("a muon that leaves 1 GeV runs in under 1 GB", { timeout: 900_000 }, () => {

@@ -9,16 +9,20 @@ pub struct LitBins<const PAGE: usize> {
 
 impl<const PAGE: usize> LitBins<PAGE> {
     /// Lights each anchor with `before` bins before it and `after` bins after it, within `0..bins`.
-    pub fn around(anchors: &[u32], before: usize, after: usize, bins: usize) -> Self {
-        let (low, high) =
-            anchors.iter().fold((u32::MAX, 0), |(low, high), &bin| (low.min(bin), high.max(bin)));
-        if anchors.is_empty() {
+    /// `span` holds every anchor; there is none without anchors.
+    pub fn around(
+        anchors: impl Iterator<Item = u32>,
+        span: Option<std::ops::RangeInclusive<u32>>,
+        [before, after]: [usize; 2],
+        bins: usize,
+    ) -> Self {
+        let Some((low, high)) = span.map(|span| span.into_inner()) else {
             return Self { first_page: 0, first_slots: Vec::new(), lit_pages: Vec::new() };
-        }
+        };
         let first_page = (low as usize).saturating_sub(before) / PAGE;
         let pages = (high as usize + after).min(bins - 1) / PAGE + 1 - first_page;
         let mut anchored = vec![false; pages];
-        for &bin in anchors {
+        for bin in anchors {
             anchored[bin as usize / PAGE - first_page] = true;
         }
 

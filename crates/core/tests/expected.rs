@@ -102,6 +102,13 @@ fn a_pmt_table_snaps_to_its_lattice_and_takes_the_nearest_row() {
     );
 }
 
+#[test]
+fn more_electrons_than_are_prepared_at_once_all_count() {
+    let electrons = awkward_electrons(&mut stream(4), 270_000, &WINDOW);
+    assert_matches_reference(electrons.view(), &awkward_pmt_table(&mut stream(4), 17), &WINDOW);
+    assert_matches_reference(electrons.view(), &awkward_psf(&mut stream(4), 17, 6), &WINDOW);
+}
+
 struct Ramp(Geometry);
 
 impl LightTable for Ramp {

@@ -21,7 +21,11 @@ pub struct Buffer {
 
 pub fn trigger_bins(pmt: &Counts, readout: &Readout) -> Vec<u32> {
     const PAGE: usize = 256;
-    let lit = LitBins::<PAGE>::around(&pmt.bin, 0, 0, pmt.bins);
+    let by_sensor = || (0..pmt.sensors()).map(|sensor| &pmt.bin[pmt.entries(sensor)]);
+    let (first, last) =
+        (by_sensor().filter_map(<[_]>::first).min(), by_sensor().filter_map(<[_]>::last).max());
+    let span = first.zip(last).map(|(&first, &last)| first..=last);
+    let lit = LitBins::<PAGE>::around(pmt.bin.iter().copied(), span, [0, 0], pmt.bins);
     let mut sums = vec![0u32; lit.slots()];
     for (&bin, &count) in pmt.bin.iter().zip(&pmt.value) {
         let sum = &mut sums[lit.slot(bin) as usize];

@@ -1,7 +1,7 @@
 use super::Binning;
 use crate::electrons::Electrons;
 use crate::lit_bins::LitBins;
-use crate::tables::Geometry;
+use crate::tables::{Geometry, index_below};
 
 /// An electron that may give light.
 #[derive(Clone, Copy)]
@@ -13,27 +13,32 @@ pub struct Arrival {
     pub photons: f64,
 }
 
-/// Electrons, with the bins that they can light.
-pub struct Arrivals<'a> {
-    electrons: Electrons<'a>,
-    pub(super) geometry: Geometry,
-    pub(super) binning: Binning,
-    pub(super) lit: LitBins<8>,
+pub(super) type Lit = LitBins<8>;
+
+/// The bins that the electrons can light.
+pub(super) fn lit_by(electrons: Electrons, geometry: &Geometry, binning: &Binning) -> Lit {
+    let crossing = (binning.slice_duration * geometry.slices as f64).ceil() + 1.0;
+    // Those outside the window count at its ends, which at worst lights a few bins for nothing.
+    let anchor = |&time: &f64| index_below(binning.phase(time), binning.bins) as u32;
+    let times = if binning.bins == 0 { &[] } else { electrons.t };
+    let (first, last) = times.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), &time| {
+        (if time < first { time } else { first }, if time > last { time } else { last })
+    });
+    let span = (!times.is_empty()).then(|| anchor(&first)..=anchor(&last));
+    // Rounding the shares down can put the first of them one bin before the arrival.
+    LitBins::around(times.iter().map(anchor), span, [1, crossing as usize], binning.bins)
 }
 
-impl<'a> Arrivals<'a> {
-    pub(super) fn new(electrons: Electrons<'a>, geometry: Geometry, binning: Binning) -> Self {
-        let crossing = (binning.slice_duration * geometry.slices as f64).ceil() + 1.0;
-        let phases = electrons.t.iter().map(|&time| binning.phase(time));
-        let in_reach =
-            phases.filter(|&phase| binning.bins > 0 && phase > -crossing && phase < binning.bins as f64);
-        let mut anchors = Vec::with_capacity(electrons.len());
-        anchors.extend(in_reach.map(|phase| phase as u32));
-        // Rounding the shares down can put the first of them one bin before the arrival.
-        let lit = LitBins::around(&anchors, 1, crossing as usize, binning.bins);
-        Self { electrons, geometry, binning, lit }
-    }
+/// Some electrons, with the slots in which their light is summed.
+#[derive(Clone, Copy)]
+pub struct Arrivals<'a> {
+    pub(super) electrons: Electrons<'a>,
+    pub(super) geometry: Geometry,
+    pub(super) binning: Binning,
+    pub(super) lit: &'a Lit,
+}
 
+impl Arrivals<'_> {
     /// An upper bound of the number that `iter` gives.
     pub fn most(&self) -> usize {
         self.electrons.len()

@@ -1,13 +1,17 @@
 //! Expected photoelectrons in every lit bin.
 
+use super::arrivals::lit_by;
 use super::{Arrivals, Binning, Timing};
 use crate::compute::{LANES, Lanes};
 use crate::electrons::Electrons;
-use crate::tables::LightTable;
+use crate::tables::{Accumulator, LightTable};
 use crate::waveforms::Waveforms;
 use crate::{Compute, Result, limits};
 use fearless_simd::dispatch;
 use rayon::prelude::*;
+
+/// Electrons prepared at once: few enough to stay in the cache while every tile goes over them.
+const PART: usize = 1 << 17;
 
 pub fn expected_waveforms(
     electrons: Electrons,
@@ -15,14 +19,15 @@ pub fn expected_waveforms(
     timing: &Timing,
     compute: &Compute,
 ) -> Result<Waveforms<f64>> {
-    let arrivals = Arrivals::new(electrons, *table.geometry(), Binning::new(timing, table.geometry())?);
-    map_expectation(&arrivals, table, compute, |_, means| means)
+    let (geometry, binning) = (*table.geometry(), Binning::new(timing, table.geometry())?);
+    let lit = &lit_by(electrons, &geometry, &binning);
+    map_expectation(Arrivals { electrons, geometry, binning, lit }, table, compute, |_, means| means)
 }
 
 /// Finds the expectation for each tile of sensors, and gathers what `finish` makes of it. Tiles are
 /// independent, so no sum depends on the number of threads.
 pub(super) fn map_expectation<T, Row>(
-    arrivals: &Arrivals,
+    arrivals: Arrivals,
     table: &dyn LightTable,
     compute: &Compute,
     finish: impl Fn(usize, Vec<Lanes>) -> Vec<Row> + Sync,
@@ -37,20 +42,33 @@ where
         return Ok(Waveforms::dark(sensors, bins));
     }
     limits::LIT_VALUES.check(sensors.next_multiple_of(LANES) as f64 * slots as f64)?;
-    let accumulate = table.accumulator(arrivals, compute);
-    let tiles = (0..sensors.div_ceil(LANES))
-        .into_par_iter()
-        .with_max_len(1)
-        .map(|tile| {
-            compute.checkpoint()?;
-            let mut means = vec![Lanes::default(); slots];
-            accumulate(tile, &mut means);
-            if shares > 1 {
-                dispatch!(compute.level, _ => spread(&mut means, shares));
-            }
-            Ok(finish(tile, means))
-        })
-        .collect::<Result<Vec<_>>>()?;
+    let count = arrivals.electrons.len();
+    let accumulator = |first: usize| {
+        let electrons = arrivals.electrons.slice(first..count.min(first + PART));
+        table.accumulator(Arrivals { electrons, ..arrivals }, compute)
+    };
+    let add = |accumulate: &Accumulator, tile: usize, means: &mut Vec<Lanes>| {
+        means.resize(slots, Lanes::default());
+        compute.checkpoint().map(|()| accumulate(tile, means))
+    };
+
+    let mut tiles = vec![Vec::new(); sensors.div_ceil(LANES)];
+    let mut accumulate = accumulator(0);
+    for next in (PART..count).step_by(PART) {
+        let each_tile = tiles.par_iter_mut().with_max_len(1).enumerate();
+        let add_all = || each_tile.try_for_each(|(tile, means)| add(&accumulate, tile, means));
+        let (added, prepared) = rayon::join(add_all, || accumulator(next));
+        accumulate = added.map(|()| prepared)?;
+    }
+    // The last part goes with the finish, while the tile is in the cache.
+    let last = |(tile, mut means): (usize, Vec<Lanes>)| {
+        add(&accumulate, tile, &mut means)?;
+        if shares > 1 {
+            dispatch!(compute.level, _ => spread(&mut means, shares));
+        }
+        Ok(finish(tile, means))
+    };
+    let tiles = tiles.into_par_iter().with_max_len(1).enumerate().map(last).collect::<Result<Vec<_>>>()?;
     let slot_bins: Vec<u32> = arrivals.lit.bins().take_while(|&bin| (bin as usize) < bins).collect();
     Ok(Waveforms::from_tiles(&tiles, &slot_bins, sensors, bins))
 }

@@ -13,21 +13,22 @@ pub fn reference_waveforms(
     let Binning { bins, slice_duration, shares, .. } = Binning::new(timing, geometry)?;
     let size = limits::LIT_VALUES.check(geometry.sensors as f64 * bins as f64)?;
 
-    let mut deposits = vec![0.0; size];
+    let (mut deposits, mut values) = (vec![0.0; size], vec![0.0; geometry.slices]);
     for electron in 0..electrons.len() {
         let (x, y) = (electrons.x[electron], electrons.y[electron]);
         if x * x + y * y >= geometry.radius * geometry.radius {
             continue;
         }
         let arrival = (electrons.t[electron] - timing.start) / timing.bin_width;
-        for slice in 0..geometry.slices {
-            let bin = (arrival + (slice as f64 + 0.5) * slice_duration).floor();
-            if bin < 0.0 || bin >= bins as f64 {
-                continue;
-            }
-            for sensor in 0..geometry.sensors {
-                let light = f64::from(electrons.photons[electron]) * table.value(x, y, sensor, slice);
-                deposits[sensor * bins + bin as usize] += light;
+        let bin_of = |slice: usize| (arrival + (slice as f64 + 0.5) * slice_duration).floor();
+        let landings: Vec<(usize, usize)> = (0..geometry.slices)
+            .filter(|&slice| (0.0..bins as f64).contains(&bin_of(slice)))
+            .map(|slice| (slice, bin_of(slice) as usize))
+            .collect();
+        for sensor in 0..geometry.sensors {
+            table.values(x, y, sensor, &mut values);
+            for &(slice, bin) in &landings {
+                deposits[sensor * bins + bin] += f64::from(electrons.photons[electron]) * values[slice];
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Poisson counts about the expected waveforms, by whichever of two exact methods is cheaper.
 
+use super::arrivals::lit_by;
 use super::expected::map_expectation;
 use super::{Arrivals, Binning, Timing};
 use crate::electrons::Electrons;
@@ -57,7 +58,7 @@ struct Sampler<'a> {
 impl Sampler<'_> {
     fn sample(&self, electrons: Electrons, key: Key) -> Result<Counts> {
         let geometry = *self.table.geometry();
-        let arrivals = std::cell::LazyCell::new(|| Arrivals::new(electrons, geometry, self.binning));
+        let lit = std::cell::LazyCell::new(|| lit_by(electrons, &geometry, &self.binning));
         if let Some(thinning) = self.table.thinning() {
             let candidates = electrons.total_photons() as f64 * thinning.candidates_per_photon();
             let per_sensor = candidates / geometry.sensors as f64;
@@ -67,7 +68,7 @@ impl Sampler<'_> {
                 None => {
                     let beats_bins = |slots: usize| per_sensor <= pairs + slots as f64 * BIN_COST;
                     // One electron alone lights its shares, which often settles it without a pass.
-                    beats_bins(self.binning.shares.min(self.binning.bins)) || beats_bins(arrivals.lit.slots())
+                    beats_bins(self.binning.shares.min(self.binning.bins)) || beats_bins(lit.slots())
                 }
             };
             if one_by_one && candidates <= MOST_CANDIDATES {
@@ -78,7 +79,8 @@ impl Sampler<'_> {
                 return self.sample(first, key.child(0))?.plus(self.sample(second, key.child(1))?);
             }
         }
-        map_expectation(&arrivals, self.table, self.compute, |tile, means| {
+        let arrivals = Arrivals { electrons, geometry, binning: self.binning, lit: &lit };
+        map_expectation(arrivals, self.table, self.compute, |tile, means| {
             poisson_lanes(&means, &mut key.child(tile as u64).stream(), self.compute.level)
         })
     }

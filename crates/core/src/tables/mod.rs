@@ -45,7 +45,7 @@ impl Geometry {
 }
 
 /// Adds the deposits of one tile of sensors to the slots of the arrivals' lit bins.
-pub type Accumulator<'a> = Box<dyn Fn(usize, &mut [Lanes]) + Sync + 'a>;
+pub type Accumulator<'a> = Box<dyn Fn(usize, &mut [Lanes]) + Send + Sync + 'a>;
 
 /// An S2 light table. A new kind needs only `geometry` and `value`; the rest are ways to go faster.
 pub trait LightTable: Send + Sync {
@@ -54,7 +54,14 @@ pub trait LightTable: Send + Sync {
     /// Photoelectrons in `sensor` from `slice`, per photon of an electron within the active radius.
     fn value(&self, x: f64, y: f64, sensor: usize, slice: usize) -> f64;
 
-    fn accumulator<'a>(&'a self, arrivals: &'a Arrivals, _: &'a Compute) -> Accumulator<'a> {
+    /// The values of all slices at once.
+    fn values(&self, x: f64, y: f64, sensor: usize, by_slice: &mut [f64]) {
+        for (slice, value) in by_slice.iter_mut().enumerate() {
+            *value = self.value(x, y, sensor, slice);
+        }
+    }
+
+    fn accumulator<'a>(&'a self, arrivals: Arrivals<'a>, _: &'a Compute) -> Accumulator<'a> {
         plain_accumulator(self, arrivals)
     }
 
@@ -63,7 +70,7 @@ pub trait LightTable: Send + Sync {
     }
 }
 
-fn plain_accumulator<'a>(table: &'a (impl LightTable + ?Sized), arrivals: &'a Arrivals) -> Accumulator<'a> {
+fn plain_accumulator<'a>(table: &'a (impl LightTable + ?Sized), arrivals: Arrivals<'a>) -> Accumulator<'a> {
     Box::new(move |tile, slots| {
         let Geometry { sensors, slices, .. } = *table.geometry();
         for arrival in arrivals.iter() {
@@ -149,7 +156,7 @@ fn keep_if<T: Copy>(items: &mut Vec<T>, keep: impl Fn(&T) -> bool) {
 
 /// Rounds down into `0..count`, for a count of at most 2³¹. NaN gives 0.
 #[inline]
-fn index_below(value: f64, count: usize) -> usize {
+pub(crate) fn index_below(value: f64, count: usize) -> usize {
     let (last, from_zero) = ((count - 1) as i32 as f64, if value > 0.0 { value } else { 0.0 });
     // SAFETY: the comparisons leave a number from 0 to `last`, which is an i32. The checked cast is
     // several times slower, and this is the inner loop of every table.

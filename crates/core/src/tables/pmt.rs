@@ -130,7 +130,7 @@ impl LightTable for PmtTable {
         self.tiles[sensor / LANES][self.row(x, y) as usize].0[sensor % LANES]
     }
 
-    fn accumulator<'a>(&'a self, arrivals: &'a Arrivals, compute: &'a Compute) -> Accumulator<'a> {
+    fn accumulator<'a>(&'a self, arrivals: Arrivals<'a>, compute: &'a Compute) -> Accumulator<'a> {
         let mut deposits = Vec::with_capacity(arrivals.most());
         arrivals.iter().for_each(|arrival| {
             if let Some(slot) = arrivals.slot(arrival.phase, 0) {

@@ -111,8 +111,14 @@ impl LightTable for SipmPsf {
         self.values[self.row(x, y, sensor) * self.geometry.slices + slice]
     }
 
-    fn accumulator<'a>(&'a self, arrivals: &'a Arrivals, compute: &'a Compute) -> Accumulator<'a> {
-        match FoldedPsf::new(self, arrivals) {
+    fn values(&self, x: f64, y: f64, sensor: usize, by_slice: &mut [f64]) {
+        by_slice.copy_from_slice(
+            &self.values[self.row(x, y, sensor) * self.geometry.slices..][..self.geometry.slices],
+        );
+    }
+
+    fn accumulator<'a>(&'a self, arrivals: Arrivals<'a>, compute: &'a Compute) -> Accumulator<'a> {
+        match FoldedPsf::new(self, &arrivals) {
             Some(folded) => Box::new(move |tile, slots| folded.accumulate(tile, slots, compute.level)),
             None => plain_accumulator(self, arrivals),
         }

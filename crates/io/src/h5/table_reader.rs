@@ -55,8 +55,10 @@ impl TableReader {
             refuse!("{node} is not a table of named columns; check that this is the right file");
         };
 
-        // A chunk that does not fit in the cache would be inflated again for every read.
         let row_size = row_type.size();
+        require_stored(&dataset, rows, row_size).map_err(|error| error.reading(node))?;
+
+        // A chunk that does not fit in the cache would be inflated again for every read.
         let chunk_bytes = dataset.chunk().map_or(0, |shape| shape[0].saturating_mul(row_size));
         let access = DatasetAccess::build().chunk_cache(101, chunk_bytes.saturating_mul(2), 1.0).finish()?;
         drop(dataset);
@@ -120,6 +122,23 @@ impl TableReader {
         let column = |member: &Member| Column { field: member.field.clone(), values: raw.decode(member) };
         Ok(Table { columns: members.map(column).collect() })
     }
+}
+
+/// HDF5 reads rows that were never written as zeros, so a damaged header can promise rows without end.
+fn require_stored(dataset: &Dataset, rows: usize, row_size: usize) -> Result<()> {
+    let stored = || match dataset.chunk() {
+        Some(shape) => dataset.num_chunks().unwrap_or(0).saturating_mul(shape[0]),
+        None => (dataset.storage_size() as usize).saturating_mul(2) / row_size.max(1),
+    };
+    if row_size == 0
+        || row_size > BLOCK_BYTES << 4
+        || (rows.saturating_mul(row_size) > BLOCK_BYTES && rows > stored())
+    {
+        refuse!(
+            "it claims {rows} rows of {row_size} bytes, which the file does not hold; copy or make it again"
+        );
+    }
+    Ok(())
 }
 
 impl RawRows<'_> {
