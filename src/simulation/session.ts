@@ -66,10 +66,18 @@ export class Session {
   async *batches(readers: Readers): AsyncGenerator<Batch<"hits">> {
     for await (const reader of readers) {
       this.hold(reader).survey.warnings.forEach(this.tally.warn);
-      for (;;) {
-        const batch = await this.workers.run((work) => reader.next(work));
-        if (batch === null) break;
-        yield this.hold(batch);
+      const read = () =>
+        this.workers.run((work) => reader.next(work)).then((batch) => batch && this.hold(batch));
+      // Reading one ahead has a batch ready when a place comes free, so that no thread waits for it.
+      let coming = read();
+      try {
+        for (let batch = await coming; batch; batch = await coming) {
+          coming = read();
+          coming.catch(() => {});
+          yield batch;
+        }
+      } finally {
+        await coming.catch(() => {});
       }
       this.letGo(reader);
     }

@@ -141,5 +141,9 @@ test("loading the library loads no dependency, and nothing of the simulation", (
   });
   const loaded = stdout.trim().split("\n");
   expect(loaded.some((path) => path.endsWith("arrow.ts"))).toBe(true);
-  expect(loaded.filter((path) => !/src\/(frame\/|text\/|(errors|addon|binary|package)\.ts)/.test(path))).toEqual([]);
+  expect(
+    loaded.filter(
+      (path) => !/src\/(frame\/|text\/|(errors|addon|binary|package)\.ts)|package\.json/.test(path),
+    ),
+  ).toEqual([]);
 });

@@ -2,6 +2,7 @@
 
 mod pmt;
 mod psf;
+mod psf_folds;
 mod psf_kernel;
 mod psf_layers;
 mod s1;

@@ -169,8 +169,8 @@ impl RawRows<'_> {
             Kind::Signed(_) | Kind::Unsigned(_) => Values::Integers(self.numbers(at, i64::from_ne_bytes)),
             Kind::Text(_) if member.variable => {
                 let pointers = self.numbers(at, |bytes| usize::from_ne_bytes(bytes) as *const c_char);
-                // SAFETY: HDF5 stored a null or a terminated string, which lives until these rows are dropped.
                 let bytes = |text: *const c_char| {
+                    // SAFETY: HDF5 stored a null or a terminated string, which lives as long as these rows.
                     (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
                 };
                 Values::Texts(Texts::from_keys(
