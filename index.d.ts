@@ -48,8 +48,8 @@ export declare class NativeS2Table {
 
 export declare class NativeSimulator {
   constructor(physics: NativePhysics, readout: NativeReadout, s1: NativeS1Table, pmt: NativeS2Table, sipm: NativeS2Table, seed: number)
-  /** Applies one step to every event of the batch. */
-  apply(work: Work, batch: NativeBatch, step: 'SelectHits' | 'Ionize' | 'Drift' | 'Detect' | 'Trigger'): Promise<void>
+  /** Takes each event of the batch through the steps. */
+  apply(work: Work, batch: NativeBatch, steps: Array<'SelectHits' | 'Ionize' | 'Drift' | 'Detect' | 'Trigger'>): Promise<void>
   /** Hands a finished batch over to JavaScript, and frees it. */
   export(work: Work, batch: NativeBatch, withElectrons: boolean): Promise<NativeEvents>
 }

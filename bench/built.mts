@@ -15,6 +15,5 @@ export const { addon }: typeof import("../src/addon.js") = fromDist("addon");
 export const { expandPath }: typeof import("../src/config/index.js") = fromDist("config/index");
 export const { CHAMBERS }: typeof import("../src/detector/built-in.js") = fromDist("detector/built-in");
 export const { handleOf }: typeof import("../src/detector/tables.js") = fromDist("detector/tables");
-export const { openFiles }: typeof import("../src/simulation/inputs.js") = fromDist("simulation/inputs");
 export const { Session }: typeof import("../src/simulation/session.js") = fromDist("simulation/session");
 export const { runJob, defaultThreads }: typeof import("../src/work.js") = fromDist("work");

@@ -214,7 +214,7 @@ async function wholeRun(given, write: boolean) {
     ));
   try {
     for (let batch = await reader.next(work); batch; batch = await reader.next(work)) {
-      for (const step of steps) await simulator.apply(work, batch, step);
+      await simulator.apply(work, batch, steps);
       batch.tally();
       await (writer
         ? writer.pack(work, batch).then(() => writer.write(work, batch))

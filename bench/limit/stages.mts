@@ -1,6 +1,6 @@
 // A run on one thread, one step at a time, with a clock on each step.
 import type { Config } from "../../src/index.js";
-import { expandPath, openFiles, Session } from "../built.mjs";
+import { expandPath, Session } from "../built.mjs";
 import { SEED } from "../context.mjs";
 
 export const STAGES = ["read", "electrons", "light", "trigger", "compress", "write"] as const;
@@ -21,20 +21,19 @@ export async function secondsByStage(config: Config, path: string): Promise<Reco
     const prepared = await session.prepare();
     if (!prepared) throw session.problems.toError();
     const paths = config.files_in.map((file) => expandPath(file, "files_in"));
-    const reader = session.hold(await openFiles(session.workers, paths, config.event_range, true));
+    const reader = await session.openFiles(paths, true);
     const options = { compression: config.compression, runNumber: config.run_number, settings: [] };
     const writer = session.hold(
       await work.createOutput({ path, name: path }, prepared.simulator, reader, options),
     );
-    const steps = session.steps(prepared);
     for (;;) {
       const batch = await timed("read", () => reader.next(work));
       if (batch === null) break;
-      const photons = await timed("electrons", () =>
-        steps.selectHits(batch).then(steps.ionize).then(steps.drift),
+      await timed("electrons", () =>
+        prepared.simulator.apply(work, batch, ["SelectHits", "Ionize", "Drift"]),
       );
-      const photoelectrons = await timed("light", () => steps.detect(photons));
-      await timed("trigger", () => steps.trigger(photoelectrons));
+      await timed("light", () => prepared.simulator.apply(work, batch, ["Detect"]));
+      await timed("trigger", () => prepared.simulator.apply(work, batch, ["Trigger"]));
       await timed("compress", () => writer.pack(work, batch));
       await timed("write", () => writer.write(work, batch));
     }

@@ -1,7 +1,6 @@
 import { type ConfigInput, resolveInputFiles } from "../config/index.js";
 import type { DetsimError } from "../errors.js";
 import { checkOutput } from "../files/safe-output.js";
-import { openFiles } from "./inputs.js";
 import { checksums } from "./provenance.js";
 import { filesOf, outputPath, type RunOptions } from "./run.js";
 import { Session } from "./session.js";
@@ -30,7 +29,7 @@ export interface CheckReport {
 /** Makes every check that comes before a run's first event, and goes on after a problem to find them all. */
 export async function check(config: ConfigInput, options: CheckOptions = {}): Promise<CheckReport> {
   const session = new Session(config, options);
-  const { problems, tally, workers } = session;
+  const { problems, tally } = session;
   const { files_in, event_range } = session.config;
   try {
     const prepared = await session.prepare();
@@ -41,9 +40,7 @@ export async function check(config: ConfigInput, options: CheckOptions = {}): Pr
       : await Promise.all(files_in.map((one) => problems.from(() => resolveInputFiles([one]))));
     const paths = [...new Set(matches.flatMap((found) => found ?? []))];
     const survey = async (some: readonly string[], range: typeof event_range) => {
-      const reader = session.hold(
-        await openFiles(workers, some, range, true, session.config.physics_params.wi),
-      );
+      const reader = await session.openFiles(some, true, range);
       session.letGo(reader);
       return reader.survey;
     };

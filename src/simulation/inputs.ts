@@ -1,6 +1,6 @@
 // Opens the hits, wherever they come from, and gives them in batches.
 import type { Addon } from "../addon.js";
-import type { Config, EventRange } from "../config/index.js";
+import type { Config } from "../config/index.js";
 import { isCsvPath } from "../detector/detector.js";
 import { Hits } from "../frames.js";
 import { hitsToNative } from "../hits/native-hits.js";
@@ -15,17 +15,10 @@ async function inputAt(path: string): Promise<Addon.NativeInput> {
   return { name: path, hits: hitsToNative(await readHitsCsv(path)) };
 }
 
-/** Checks the files up to the end of the range. `allTruth` also reads what only an output needs. */
-export async function openFiles(
-  workers: Workers,
-  paths: readonly string[],
-  { start, stop }: EventRange,
-  allTruth: boolean,
-  wi = Number.POSITIVE_INFINITY,
-): Promise<Addon.NativeReader> {
+export async function inputsAt(paths: readonly string[]): Promise<Addon.NativeInput[]> {
   const inputs: Addon.NativeInput[] = [];
   for (const path of paths) inputs.push(await inputAt(path));
-  return workers.run((work) => work.openInputs(inputs, { start, stop, wi, allTruth }));
+  return inputs;
 }
 
 /** A reader for each frame, with the range counted across all of them. */

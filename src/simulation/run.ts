@@ -3,8 +3,7 @@ import { type Config, type ConfigInput, expandPath, resolveInputFiles } from "..
 import { ConfigError } from "../errors.js";
 import { checkOutput, writeSafely } from "../files/safe-output.js";
 import type { Apparatus } from "./apparatus.js";
-import { hitsToFile, type Output, type Steps } from "./flow.js";
-import { openFiles } from "./inputs.js";
+import { hitsToFile, type Stages } from "./flow.js";
 import { settingsOf } from "./provenance.js";
 import { type Prepared, Session, type SessionOptions, unwrapped } from "./session.js";
 import type { Summary } from "./summary.js";
@@ -32,7 +31,7 @@ export function filesOf({ detector, sources }: Apparatus): string[] {
 /** Simulates the configuration's `files_in` into its `file_out`, which appears only when it is complete. */
 export async function run(config: ConfigInput, options: RunOptions = {}): Promise<Summary> {
   const session = new Session(config, options);
-  const { problems, tally, workers } = session;
+  const { problems, tally } = session;
   try {
     const paths = await problems.from(() =>
       resolveInputFiles(session.config.files_in, { onWarning: tally.warn }),
@@ -45,9 +44,7 @@ export async function run(config: ConfigInput, options: RunOptions = {}): Promis
     const prepared = await session.prepare();
     if (!prepared || !paths || name === undefined || problems.found.length > 0) throw problems.toError();
     const [reader, settings] = await Promise.all([
-      openFiles(workers, paths, session.config.event_range, true, session.config.physics_params.wi).then(
-        (opened) => session.hold(opened),
-      ),
+      session.openFiles(paths, true),
       settingsOf(session.config, session.seed, prepared, options.batchRows),
     ]);
     await writeSafely(name, [...inputs, ...filesOf(prepared)], (path) =>
@@ -71,14 +68,15 @@ async function writeEvents(
   const { config, tally, workers } = session;
   const options = { compression: config.compression, runNumber: config.run_number, settings };
   const writer = await workers.run((work) => work.createOutput(target, prepared.simulator, reader, options));
-  const output: Output = {
+  const stages: Stages = {
+    carryOut: (plan) => session.carryOut(prepared, plan),
     compress: async (batch) => ({ batch, saturated: await workers.run((work) => writer.pack(work, batch)) }),
     count: ({ batch, saturated }) => tally.add(batch.tally(), saturated),
     write: ({ batch }) => workers.run((work) => writer.write(work, batch)).then(() => session.letGo(batch)),
   };
   try {
     tally.begin(reader.survey.events);
-    const flow = hitsToFile(session.steps(prepared), output, workers.threads);
+    const flow = hitsToFile(stages, workers.threads);
     await flow(session.batches([reader]), { signal: workers.signal, graceMs: Number.POSITIVE_INFINITY });
     await workers.run((work) => writer.finish(work));
     workers.signal?.throwIfAborted();
@@ -92,8 +90,6 @@ export function simulationGraph(threads: number): string {
   const idle = (): never => {
     throw new Error("a drawing is never run");
   };
-  const steps: Steps = { selectHits: idle, ionize: idle, drift: idle, detect: idle, trigger: idle };
-  return hitsToFile(steps, { compress: idle, count: idle, write: idle }, threads).toMermaid({
-    source: "hits",
-  });
+  const stages = { carryOut: idle, compress: idle, count: idle, write: idle };
+  return hitsToFile(stages, threads).toMermaid({ source: "hits" });
 }

@@ -5,7 +5,8 @@ import { StageError } from "../pipeline/index.js";
 import type { Warning } from "../warnings.js";
 import { Workers } from "../work.js";
 import { type Apparatus, type ApparatusOptions, createSimulator, loadApparatus } from "./apparatus.js";
-import type { Batch, Steps } from "./flow.js";
+import type { Batch, Plan } from "./flow.js";
+import { inputsAt } from "./inputs.js";
 import { Problems } from "./problems.js";
 import { type ProgressOptions, Tally } from "./summary.js";
 
@@ -63,7 +64,20 @@ export class Session {
     handle.close();
   }
 
-  async *batches(readers: Readers): AsyncGenerator<Batch<"hits">> {
+  /** Checks the files up to the end of the range. `allTruth` also reads what only an output needs. */
+  async openFiles(
+    paths: readonly string[],
+    allTruth: boolean,
+    range = this.config.event_range,
+  ): Promise<Addon.NativeReader> {
+    const [inputs, choice] = [
+      await inputsAt(paths),
+      { ...range, wi: this.config.physics_params.wi, allTruth },
+    ];
+    return this.hold(await this.workers.run((work) => work.openInputs(inputs, choice)));
+  }
+
+  async *batches(readers: Readers): AsyncGenerator<Plan<"hits">> {
     for await (const reader of readers) {
       this.hold(reader).survey.warnings.forEach(this.tally.warn);
       const read = () =>
@@ -74,7 +88,7 @@ export class Session {
         for (let batch = await coming; batch; batch = await coming) {
           coming = read();
           coming.catch(() => {});
-          yield batch;
+          yield { batch, steps: [] };
         }
       } finally {
         await coming.catch(() => {});
@@ -83,19 +97,8 @@ export class Session {
     }
   }
 
-  steps({ simulator }: Prepared): Steps {
-    const step =
-      (name: Parameters<Addon.NativeSimulator["apply"]>[2]) => async (batch: Addon.NativeBatch) => {
-        await this.workers.run((work) => simulator.apply(work, batch, name));
-        return batch;
-      };
-    return {
-      selectHits: step("SelectHits"),
-      ionize: step("Ionize"),
-      drift: step("Drift"),
-      detect: step("Detect"),
-      trigger: step("Trigger"),
-    };
+  carryOut({ simulator }: Prepared, { batch, steps }: Plan<"buffers">): Promise<Batch> {
+    return this.workers.run((work) => simulator.apply(work, batch, steps)).then(() => batch);
   }
 
   close(): void {

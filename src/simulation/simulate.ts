@@ -1,8 +1,7 @@
 import { type ConfigInput, resolveInputFiles } from "../config/index.js";
-import { pipe } from "../pipeline/index.js";
 import { eventsFrom, type SimulatedEvent } from "./events.js";
 import { type Batch, batchesAtOnce, physics } from "./flow.js";
-import { type HitsSource, openFiles, openFrames } from "./inputs.js";
+import { type HitsSource, openFrames } from "./inputs.js";
 import { Session, type SessionOptions, unwrapped } from "./session.js";
 import type { Summary } from "./summary.js";
 
@@ -24,20 +23,15 @@ export async function* simulate(
   const { workers, tally, problems } = session;
   let events: AsyncIterator<SimulatedEvent> | undefined;
   try {
-    const { files_in, event_range } = session.config;
-    const openNamedFiles = async () => {
-      const paths = await resolveInputFiles(files_in, { onWarning: tally.warn });
-      return session.hold(
-        await openFiles(workers, paths, event_range, false, session.config.physics_params.wi),
-      );
-    };
+    const openNamedFiles = async () =>
+      session.openFiles(await resolveInputFiles(session.config.files_in, { onWarning: tally.warn }), false);
     const prepared = await session.prepare();
     const reader = options.hits ? undefined : await problems.from(openNamedFiles);
     const readers = options.hits ? openFrames(workers, options.hits, session.config) : reader && [reader];
     if (!prepared || !readers) throw problems.toError();
     tally.begin(reader?.survey.events);
 
-    const handOver = async (batch: Batch<"buffers">) => {
+    const handOver = async (batch: Batch) => {
       const counts = batch.tally();
       const finished = await workers.run((work) =>
         prepared.simulator.export(work, batch, options.electrons ?? false),
@@ -45,8 +39,10 @@ export async function* simulate(
       session.letGo(batch);
       return { counts, finished };
     };
-    events = pipe<Batch<"hits">>()
-      .concurrently(batchesAtOnce(workers.threads), physics(session.steps(prepared)).mapAsync(handOver))
+    events = physics
+      .concurrently(batchesAtOnce(workers.threads), (each) =>
+        each.mapAsync((plan) => session.carryOut(prepared, plan)).mapAsync(handOver),
+      )
       .spy(({ counts }) => tally.add(counts))
       .flatMap(({ finished }) => eventsFrom(finished, options.includeFailed ?? false))
       .stream(session.batches(readers), { signal: options.signal });

@@ -1,7 +1,7 @@
 //! The steps of the model on batches, and their results for JavaScript.
 
 use crate::batch::NativeBatch;
-use crate::failure::{Outcome, now, whole};
+use crate::failure::{Failure, Outcome, now, whole};
 use crate::kernel::{NativeCounts, NativeElectrons};
 use crate::light_tables::{NativeS1Table, NativeS2Table};
 use crate::table::NativeTable;
@@ -120,23 +120,28 @@ impl NativeSimulator {
         })
     }
 
-    /// Applies one step to every event of the batch.
+    /// Takes each event of the batch through the steps.
     #[napi(ts_return_type = "Promise<void>")]
     pub fn apply<'env>(
         &self,
         env: &'env Env,
         work: &Work,
         batch: &NativeBatch,
-        #[napi(ts_arg_type = "'SelectHits' | 'Ionize' | 'Drift' | 'Detect' | 'Trigger'")] step: String,
+        #[napi(ts_arg_type = "Array<'SelectHits' | 'Ionize' | 'Drift' | 'Detect' | 'Trigger'>")] steps: Vec<
+            String,
+        >,
     ) -> Promise<'env> {
         let (simulator, batch) = (self.simulator.clone(), batch.slot.clone());
         work.start(env, move |compute| {
-            let Some(step) = Step::ALL.into_iter().find(|known| format!("{known:?}") == step) else {
-                return Err(crate::failure::Failure::argument(format!("there is no step {step}")));
+            let named = |name: &String| {
+                let step = Step::ALL.into_iter().find(|known| format!("{known:?}") == *name);
+                step.ok_or_else(|| Failure::argument(format!("there is no step {name}")))
             };
+            let steps = steps.iter().map(named).collect::<Outcome<Vec<_>>>()?;
+            let simulate =
+                |event: &mut Event| steps.iter().try_for_each(|&step| simulator.apply(step, event, compute));
             batch.lend(|batch| {
-                let results: Vec<_> =
-                    batch.events.par_iter_mut().map(|event| simulator.apply(step, event, compute)).collect();
+                let results: Vec<_> = batch.events.par_iter_mut().with_max_len(4).map(simulate).collect();
                 // The first event to fail is reported, whichever thread met its fault first.
                 let first_fault = results.into_iter().collect::<Result<(), _>>();
                 Ok(first_fault.map_err(|error| detsim_io::Error::from(error).reading(&batch.input))?)

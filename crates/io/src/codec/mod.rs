@@ -8,7 +8,7 @@ pub use sparse_deflate::deflate_sparse;
 use crate::Result;
 use crate::error::refuse;
 use hdf5::filters::{Blosc, Filter};
-use libdeflater::{CompressionLvl, Compressor};
+use libdeflater::{CompressionLvl, Compressor, Decompressor};
 use std::cell::RefCell;
 
 const BLOSC_LEVEL: u8 = 5;
@@ -82,6 +82,22 @@ fn shuffle(raw: &[u8], element_size: usize) -> Vec<u8> {
         plane.iter_mut().zip(raw.chunks_exact(element_size)).for_each(|(out, element)| *out = element[byte]);
     }
     planes
+}
+
+/// The `len` bytes of a shuffled and deflated chunk; none if it is anything else.
+pub fn inflate(packed: &[u8], len: usize, element_size: usize) -> Option<Vec<u8>> {
+    let mut planes = vec![0; len];
+    Decompressor::new().zlib_decompress(packed, &mut planes).ok().filter(|&size| size == len)?;
+    if element_size == 1 {
+        return Some(planes);
+    }
+    let mut raw = vec![0; len];
+    for (byte, plane) in planes.chunks_exact(len / element_size).enumerate() {
+        if plane.iter().fold(0, |used, value| used | value) != 0 {
+            raw.chunks_exact_mut(element_size).zip(plane).for_each(|(element, &value)| element[byte] = value);
+        }
+    }
+    Some(raw)
 }
 
 fn deflate(bytes: &[u8], level: u8) -> Vec<u8> {

@@ -61,21 +61,43 @@ pub fn write_chunk(dataset: &Dataset, corner: &[u64], chunk: &Chunk) -> Result<(
     })
 }
 
-/// A chunk that was written, as HDF5's index lists it.
-pub struct StoredChunk<'a> {
-    dataset: &'a Dataset,
-    corner: Vec<u64>,
-    size: usize,
+/// The chunks of a dataset that were written, in the order of HDF5's index.
+pub struct StoredChunks {
+    dataset: Dataset,
+    axes: usize,
+    corners: Vec<u64>,
+    sizes: Vec<usize>,
 }
 
-impl StoredChunk<'_> {
-    pub fn corner(&self) -> Vec<u64> {
-        self.corner.clone()
+impl StoredChunks {
+    pub fn of(dataset: &Dataset) -> Result<Self> {
+        let (mut corners, mut sizes) = (Vec::new(), Vec::new());
+        dataset.chunks_visit(|chunk| {
+            corners.extend_from_slice(chunk.offset);
+            sizes.push(chunk.size as usize);
+            0
+        })?;
+        let stored = Self { dataset: dataset.clone(), axes: dataset.ndim(), corners, sizes };
+        // In a damaged index, a corner could lead HDF5 to another chunk than the one whose size is listed.
+        let corners = || (0..stored.count()).map(|index| stored.corner(index));
+        let file_size = dataset.file()?.size() as usize;
+        if !corners().is_sorted_by(|a, b| a < b) || stored.sizes.iter().any(|&size| size > file_size) {
+            return Err(crate::Error::Storage("the index of its chunks is damaged".into()));
+        }
+        Ok(stored)
     }
 
-    pub fn read(&self) -> Result<Chunk> {
-        let corner = coordinates(&self.corner);
-        let mut chunk = Chunk::from(vec![0; self.size]);
+    pub fn count(&self) -> usize {
+        self.sizes.len()
+    }
+
+    pub fn corner(&self, index: usize) -> Option<&[u64]> {
+        self.corners.get(index * self.axes..(index + 1) * self.axes)
+    }
+
+    pub fn read(&self, index: usize) -> Result<Chunk> {
+        let corner = coordinates(self.corner(index).unwrap_or_default());
+        let mut chunk = Chunk::from(vec![0; self.sizes[index]]);
         // SAFETY: `corner` covers every axis, and the buffer has the size that HDF5 listed for this chunk.
         sync(|| unsafe {
             let (dataset, data) = (self.dataset.id(), chunk.bytes.as_mut_ptr().cast());
@@ -83,13 +105,4 @@ impl StoredChunk<'_> {
             Ok(chunk)
         })
     }
-}
-
-pub fn stored_chunks(dataset: &Dataset) -> Result<Vec<StoredChunk<'_>>> {
-    let mut listed = Vec::new();
-    dataset.chunks_visit(|chunk| {
-        listed.push(StoredChunk { dataset, corner: chunk.offset.to_vec(), size: chunk.size as usize });
-        0
-    })?;
-    Ok(listed)
 }

@@ -3,11 +3,12 @@
 //! Every raw call runs inside `hdf5::sync::sync`, which holds the library's one lock.
 
 mod chunks;
+mod inflater;
 mod layout;
 mod table_reader;
 mod table_writer;
 
-pub use chunks::{create_chunked, stored_chunks, write_chunk};
+pub use chunks::{StoredChunks, create_chunked, write_chunk};
 pub use layout::element_kind;
 pub use table_reader::TableReader;
 pub use table_writer::TableWriter;

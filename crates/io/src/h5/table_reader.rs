@@ -1,3 +1,4 @@
+use super::inflater::Inflater;
 use super::layout::{Member, members, memory_type};
 use crate::Result;
 use crate::error::refuse;
@@ -9,6 +10,7 @@ use hdf5::{Dataset, Dataspace, Datatype, Group, h5check};
 use hdf5_sys::h5d::{H5Dopen2, H5Dread};
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5t::H5Treclaim;
+use std::cell::OnceCell;
 use std::ffi::{CStr, CString, c_char};
 use std::ops::Range;
 
@@ -23,6 +25,8 @@ pub struct TableReader {
     row_size: usize,
     members: Vec<Member>,
     rows: usize,
+    /// Made at the first read, if the rows are stored as they are wanted.
+    inflater: OnceCell<Option<Inflater>>,
 }
 
 /// Rows as HDF5 laid them out. Dropping them frees the texts that they point to.
@@ -66,7 +70,7 @@ impl TableReader {
         // SAFETY: the ids are live, the name outlives the call, and `from_id` takes over a new id.
         let dataset =
             sync(|| unsafe { hdf5::from_id(h5check(H5Dopen2(group.id(), name.as_ptr(), access.id()))?) })?;
-        Ok(Self { dataset, row_type, row_size, members, rows })
+        Ok(Self { dataset, row_type, row_size, members, rows, inflater: OnceCell::new() })
     }
 
     pub fn rows(&self) -> usize {
@@ -81,6 +85,16 @@ impl TableReader {
     pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let (rows, step) = (self.rows, (BLOCK_BYTES / self.row_size.max(1)).max(1));
         (0..rows).step_by(step).map(move |first| first..rows.min(first + step))
+    }
+
+    fn inflater(&self) -> Option<&Inflater> {
+        let unconverted = || {
+            self.members.iter().all(|member| !member.variable)
+                && self.dataset.dtype().is_ok_and(|stored| stored == self.row_type)
+        };
+        self.inflater
+            .get_or_init(|| unconverted().then(|| Inflater::new(&self.dataset, self.row_size))?)
+            .as_ref()
     }
 
     pub fn read_all(&self) -> Result<Table> {
@@ -102,6 +116,9 @@ impl TableReader {
         for range in ranges.iter().filter(|range| !range.is_empty()) {
             let target;
             (target, free) = free.split_at_mut(range.len() * self.row_size);
+            if self.inflater().and_then(|inflater| inflater.read(range.start, target)).is_some() {
+                continue;
+            }
             let (memory, file) =
                 (Dataspace::try_new(range.len())?, self.dataset.space()?.select(range.clone())?);
             let (dataset, row_type) = (self.dataset.id(), self.row_type.id());

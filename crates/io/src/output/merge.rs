@@ -123,8 +123,10 @@ impl Source<'_> {
         writer.grow(self.read(|| Ok(self.file.dataset(WAVEFORM_NODES[0])?.shape()[0]))?)?;
         for (node, target) in WAVEFORM_NODES.into_iter().zip(&writer.waveforms) {
             let source = self.read(|| Ok(self.file.dataset(node)?))?;
-            for stored in self.read(|| h5::stored_chunks(&source))? {
-                let (chunk, mut corner) = (self.read(|| stored.read())?, stored.corner());
+            let stored = self.read(|| h5::StoredChunks::of(&source))?;
+            for index in 0..stored.count() {
+                let chunk = self.read(|| stored.read(index))?;
+                let mut corner = stored.corner(index).unwrap_or(&[0]).to_vec();
                 corner[0] += first_row;
                 h5::write_chunk(target, &corner, &chunk)?;
             }
