@@ -18,7 +18,7 @@ const step =
   <From extends string, To extends string>(name: Steps[number]) =>
   ({ batch, steps }: Plan<From>): Plan<To> => ({ batch, steps: [...steps, name] });
 
-export const physics = pipe<Plan<"hits">>()
+const physics = pipe<Plan<"hits">>()
   .map(
     step<"hits", "deposits">("SelectHits"),
     "drop delayed hits, keep ACTIVE and BUFFER (active hits filter)",
@@ -27,9 +27,6 @@ export const physics = pipe<Plan<"hits">>()
   .map(step<"electrons", "photons">("Drift"), "diffuse them, draw their EL photons (dark events filter)")
   .map(step<"photons", "light">("Detect"), "fix the window, draw S1 and S2 photoelectrons")
   .map(step<"light", "buffers">("Trigger"), "trigger, cut buffers (signal filter)");
-
-/** Enough to keep every thread busy while one batch is read and another is written. */
-export const batchesAtOnce = (threads: number) => threads + 2;
 
 export type Packed = { readonly batch: Batch; readonly saturated: readonly number[] };
 
@@ -40,12 +37,12 @@ export interface Stages {
   readonly write: (packed: Packed) => Promise<void>;
 }
 
+/** One batch for each thread: more would hold more memory and be no quicker. */
+export const simulated = (carryOut: Stages["carryOut"], threads: number) =>
+  physics.concurrently(threads, (each) => each.mapAsync(carryOut, "carry the steps out"), "batches");
+
 export const hitsToFile = ({ carryOut, compress, count, write }: Stages, threads: number) =>
-  physics
-    .concurrently(
-      batchesAtOnce(threads),
-      (each) => each.mapAsync(carryOut, "carry the steps out").mapAsync(compress, "compress"),
-      "batches of events",
-    )
+  simulated(carryOut, threads)
+    .concurrently(threads, (each) => each.mapAsync(compress, "compress"), "batches")
     .spy(count, "count and warn")
     .sinkAsync(write, "write waveforms, filters and truth");

@@ -1,6 +1,6 @@
 import { type ConfigInput, resolveInputFiles } from "../config/index.js";
 import { eventsFrom, type SimulatedEvent } from "./events.js";
-import { type Batch, batchesAtOnce, physics } from "./flow.js";
+import { type Batch, simulated } from "./flow.js";
 import { type HitsSource, openFrames } from "./inputs.js";
 import { Session, type SessionOptions, unwrapped } from "./session.js";
 import type { Summary } from "./summary.js";
@@ -39,10 +39,8 @@ export async function* simulate(
       session.letGo(batch);
       return { counts, finished };
     };
-    events = physics
-      .concurrently(batchesAtOnce(workers.threads), (each) =>
-        each.mapAsync((plan) => session.carryOut(prepared, plan)).mapAsync(handOver),
-      )
+    events = simulated((plan) => session.carryOut(prepared, plan), workers.threads)
+      .concurrently(workers.threads, (each) => each.mapAsync(handOver))
       .spy(({ counts }) => tally.add(counts))
       .flatMap(({ finished }) => eventsFrom(finished, options.includeFailed ?? false))
       .stream(session.batches(readers), { signal: options.signal });

@@ -27,7 +27,7 @@ impl<const PAGE: usize> LitBins<PAGE> {
         }
 
         let mut first_slots = vec![0; pages];
-        let mut lit_pages = Vec::new();
+        let mut lit_pages = Vec::with_capacity(pages.min(1 << 12));
         let mut next = 0;
         for anchor in (0..pages).filter(|&page| anchored[page]) {
             let from = anchor.saturating_sub(before.div_ceil(PAGE)).max(next);

@@ -39,6 +39,12 @@ impl<T: Copy + Default + PartialEq + Send + Sync> Waveforms<T> {
     pub fn entries_within(&self, sensor: usize, bins: &Range<i64>) -> Range<usize> {
         let entries = self.entries(sensor);
         let lit = &self.bin[entries.clone()];
+        if let (Some(&first), Some(&last)) = (lit.first(), lit.last())
+            && bins.contains(&first.into())
+            && bins.contains(&last.into())
+        {
+            return entries;
+        }
         let first_from = |edge: i64| entries.start + lit.partition_point(|&bin| i64::from(bin) < edge);
         first_from(bins.start)..first_from(bins.end)
     }

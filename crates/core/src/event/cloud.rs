@@ -36,7 +36,7 @@ impl Cloud {
         let active = || hits.iter().filter(|hit| hit.volume == Volume::Active);
         limits::ELECTRONS.check(active().map(|hit| hit.energy).sum::<f64>() / physics.wi)?;
         let mut stream = key.stream();
-        let mut cloud = Self::default();
+        let mut cloud = Self { made: 0, sources: Vec::with_capacity(hits.len()) };
         for hit in active() {
             let made = ionization_electrons(hit.energy, physics, &mut stream);
             cloud.made = limits::ELECTRONS.check(cloud.made as f64 + made as f64)? as u64;

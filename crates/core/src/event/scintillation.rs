@@ -28,10 +28,10 @@ pub fn sample_s1(
 ) -> Result<(Counts, u64)> {
     let lit: Vec<_> = hits.iter().map(|hit| (hit, table.row(hit.x, hit.y, hit.z))).collect();
     let expected = lit.iter().filter_map(|(hit, row)| Some(hit.energy / ws * row.as_ref()?.total()));
-    limits::S1_PHOTOELECTRONS.check(expected.sum())?;
+    let expected = limits::S1_PHOTOELECTRONS.check(expected.sum())?;
 
     let mut stream = key.stream();
-    let (mut drawn, mut all_photons) = (Vec::new(), 0u64);
+    let (mut drawn, mut all_photons) = (Vec::with_capacity(expected + expected / 8 + 32), 0u64);
     for (hit, row) in lit {
         let photons = stream.poisson(hit.energy / ws);
         all_photons = all_photons.saturating_add(photons);

@@ -140,7 +140,9 @@ impl Thinning for SipmPsf {
 
     fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection> {
         // Short loops without unpredictable branches let the processor overlap their cache misses.
-        let (mut candidates, mut detections) = (Vec::new(), Vec::new());
+        let expected = (self.candidates_per_photon() * brightest * electrons.len() as f64) as usize;
+        let (mut candidates, mut detections) =
+            (Vec::with_capacity(expected / 2), Vec::with_capacity(expected / 2));
         for layer in &self.layers {
             candidates.clear();
             layer.propose(electrons, brightest, stream, &mut candidates);

@@ -24,8 +24,8 @@ impl Bits {
 
 /// A code of at most `longest` bits for each symbol that occurs. At least two must.
 pub fn huffman_codes(occurrences: &[u32], longest: u32) -> Vec<Bits> {
-    let mut leaves: Vec<(u32, usize)> =
-        occurrences.iter().copied().zip(0..).filter(|&(count, _)| count > 0).collect();
+    let mut leaves: Vec<(u32, usize)> = Vec::with_capacity(occurrences.len());
+    leaves.extend(occurrences.iter().copied().zip(0..).filter(|&(count, _)| count > 0));
     leaves.sort_unstable();
     let mut weights: Vec<u32> = leaves.iter().map(|&(count, _)| count).collect();
     let mut depths = leaf_depths(&weights);
@@ -51,7 +51,8 @@ pub fn huffman_codes(occurrences: &[u32], longest: u32) -> Vec<Bits> {
 /// Huffman's algorithm with two queues, for ascending weights.
 fn leaf_depths(weights: &[u32]) -> Vec<u32> {
     let leaves = weights.len();
-    let mut nodes = weights.to_vec();
+    let mut nodes = Vec::with_capacity(2 * leaves);
+    nodes.extend_from_slice(weights);
     let mut parents = vec![0; 2 * leaves - 1];
     let (mut next_leaf, mut next_inner) = (0, leaves);
     while nodes.len() < parents.len() {

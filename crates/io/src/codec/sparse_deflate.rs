@@ -126,7 +126,7 @@ fn with_header(mut out: BitWriter, codes: &[Bits]) -> BitWriter {
     const LENGTH_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
     // Two distance codes make a complete tree; only the first is used.
     let lengths: Vec<usize> = codes.iter().map(|code| code.len as usize).chain([1, 1]).collect();
-    let mut described = Vec::new();
+    let mut described = Vec::with_capacity(lengths.len());
     let mut at = 0;
     while at < lengths.len() {
         let unused = lengths[at..].iter().take(138).take_while(|&&len| len == 0).count();

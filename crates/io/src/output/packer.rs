@@ -67,11 +67,11 @@ impl Packer {
     fn pack_plane(&self, plane: Plane, counts: &Counts, bins: &Range<i64>) -> Vec<(usize, Chunk)> {
         let width = plane.chunk_samples();
         // What is left of each sensor that has light in the buffer.
-        let mut left: Vec<(usize, Range<usize>)> = (0..plane.sensors)
-            .filter(|&sensor| !counts.entries(sensor).is_empty())
-            .map(|sensor| (sensor, counts.entries_within(sensor, bins)))
-            .collect();
-        let (mut chunks, mut lit) = (Vec::new(), Vec::new());
+        let mut left: Vec<(usize, Range<usize>)> = Vec::with_capacity(plane.sensors.min(counts.bin.len()));
+        let lit_sensors = (0..plane.sensors).filter(|&sensor| !counts.entries(sensor).is_empty());
+        left.extend(lit_sensors.map(|sensor| (sensor, counts.entries_within(sensor, bins))));
+        let (mut chunks, mut lit) =
+            (Vec::new(), Vec::with_capacity(counts.bin.len().min(plane.sensors * width)));
         loop {
             left.retain(|(_, entries)| !entries.is_empty());
             let Some(earliest) = left.iter().map(|(_, entries)| counts.bin[entries.start]).min() else {
