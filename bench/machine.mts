@@ -1,5 +1,6 @@
 // The hardware, the versions, and which Pythons there are.
 import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { cpus, loadavg, release, totalmem, type } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defaultThreads, detsim } from "./built.mjs";
@@ -61,5 +62,22 @@ export async function describeMachine(python: PythonWorker | Missing, ic: Python
     Python: await versionsFrom(python, "versions.of_packages", { packages: ["numpy", "numba", "tables"] }),
     IC: await versionsFrom(ic, "versions.of_ic"),
     "peak memory by": GNU_TIME ? "GNU time" : "missing: install GNU time",
+  };
+}
+
+/** Linux's counts of processor time: all of it, and what a virtual machine's host gave to others. */
+function ticks() {
+  const line = existsSync("/proc/stat") ? (readFileSync("/proc/stat", "utf8").split("\n")[0] ?? "") : "";
+  const counts = line.split(/\s+/).slice(1, 9).map(Number);
+  return { all: counts.reduce((sum, count) => sum + count, 0), stolen: counts[7] ?? Number.NaN };
+}
+
+/** Gives a function that says how much processor time has been stolen since. */
+export function watchStolenTime(): () => string {
+  const before = ticks();
+  return () => {
+    const now = ticks();
+    const share = (now.stolen - before.stolen) / (now.all - before.all);
+    return Number.isNaN(share) ? "unknown" : `${(100 * share).toFixed(1)}%`;
   };
 }

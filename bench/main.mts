@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { type Context, FULL, isMissing, type PerDetector, type Plan, QUICK } from "./context.mjs";
-import { describeMachine, startIc, startPython, vectorLevel } from "./machine.mjs";
+import { describeMachine, startIc, startPython, vectorLevel, watchStolenTime } from "./machine.mjs";
 import { measurePipeline } from "./pipeline.mjs";
 import { writeReport } from "./report.mjs";
 import { measureGrowth } from "./sections/growth.mjs";
@@ -88,7 +88,7 @@ async function bench(flags: Flags, scratch: string): Promise<number> {
   say("setting up");
   const python = flags.python ? startPython() : { missing: "left out by --no-python" };
   const ic = await startIc(flags.icPython, python);
-  const machine = await describeMachine(python, ic);
+  const [described, stolen] = [await describeMachine(python, ic), watchStolenTime()];
 
   const workload = (detector: keyof PerDetector) =>
     flags.data === undefined
@@ -105,6 +105,7 @@ async function bench(flags: Flags, scratch: string): Promise<number> {
     new Date().toISOString().slice(0, 10),
     flags.data === undefined ? "built-in" : "real",
   ] as const;
+  const machine = { ...described, "time taken by the host": stolen() };
   const measured = { date, data, quick: flags.quick ?? false, plan, machine, sections };
   const { markdown, disagreements } = await writeReport(measured, folder, python);
   console.log(markdown);

@@ -21,6 +21,8 @@ interface ByThreads {
   readonly events: number;
   readonly one: RunSpreads;
   readonly two: RunSpreads;
+  /** One of two separate runs at once, on one thread each: what the machine itself gives a second core. */
+  readonly sideBySide: RunSpreads;
 }
 
 export interface RunGrowth {
@@ -74,21 +76,21 @@ async function measureElectrons(loop: LoopCase, { plan, say }: Context): Promise
 async function measureEvents(workload: Workload, { plan, scratch, say }: Context): Promise<RunGrowth> {
   const { detector, name, config, events } = workload;
   say(`growth: threads and events, ${name}`);
-  const byThreads = async (job: ReturnType<typeof saveJob>, count: number, repeats: number) =>
-    inTurns(
-      [1, THREADS].map((threads) => () => runOurs(job, count, threads)),
-      repeats,
-    );
+  const byThreads = async (of: Workload["config"], count: number, repeats: number) => {
+    const [job, twin] = [saveJob(of, scratch, "growth"), saveJob(of, scratch, "growth-twin")];
+    const sideBySide = async () => (await Promise.all([runOurs(job, count, 1), runOurs(twin, count, 1)]))[0];
+    return inTurns([() => runOurs(job, count, 1), () => runOurs(job, count, THREADS), sideBySide], repeats);
+  };
   const longer = await withCopiedHits(config, join(scratch, `${detector}-tenfold-hits.h5`), 10, events);
-  const [onceJob, tenfoldJob] = [saveJob(config, scratch, "once"), saveJob(longer, scratch, "tenfold")];
   const [once = [], tenfold = []] = await inTurns(
-    [() => byThreads(onceJob, events, plan.runsPerTurn), () => byThreads(tenfoldJob, 10 * events, 1)],
+    [() => byThreads(config, events, plan.runsPerTurn), () => byThreads(longer, 10 * events, 1)],
     plan.rounds,
   );
   const summed = (rounds: typeof once, count: number) => ({
     events: count,
     one: spreadsOf(rounds.map(([one = []]) => one)),
     two: spreadsOf(rounds.map(([, two = []]) => two)),
+    sideBySide: spreadsOf(rounds.map(([, , beside = []]) => beside)),
   });
   return { detector, name, once: summed(once, events), tenfold: summed(tenfold, 10 * events) };
 }
@@ -131,16 +133,18 @@ export function presentGrowth({ electrons, series, runs }: GrowthFigures): Prese
           "1 thread",
           "2 threads",
           "speed-up",
+          "that of two separate runs",
           "speed-up in wall time",
           "peak memory, 2 threads",
         ],
         runs.flatMap(({ name, once, tenfold }) =>
-          [once, tenfold].map(({ events, one, two }) => [
+          [once, tenfold].map(({ events, one, two, sideBySide }) => [
             name,
             String(events),
             duration(one.perEvent),
             duration(two.perEvent),
             times(ratio(one.perEvent, two.perEvent)),
+            times(ratio(one.perEvent, sideBySide.perEvent && scaled(sideBySide.perEvent, 1 / 2))),
             times(ratio(one.wall, two.wall)),
             megabytes(two.peakBytes),
           ]),
