@@ -51,11 +51,12 @@ pub const LIT_VALUES: Limit =
 pub const SENSORS: Limit = Limit::new("sensors of one kind", 65_535, "check the list of sensors");
 pub const SLICES: Limit = Limit::new("slices of the EL gap", 250, COARSER);
 pub const TABLE_VALUES: Limit = Limit::new("values in one table", 200_000_000, COARSER);
+pub const COLUMNS: Limit = Limit::new("columns in an HDF5 table", 10_000, "check that the file is whole");
 pub const LATTICE_NODES: Limit =
     Limit::new("lattice nodes in a light table", 20_000_000, "check its pitch and its radius");
 pub const DRAWS: Limit = Limit::new("random draws in one call", 100_000_000, "draw them in parts");
 
-pub const ALL: [&Limit; 13] = [
+pub const ALL: [&Limit; 14] = [
     &ELECTRONS,
     &LISTED_ELECTRONS,
     &S1_PHOTOELECTRONS,
@@ -67,6 +68,7 @@ pub const ALL: [&Limit; 13] = [
     &SENSORS,
     &SLICES,
     &TABLE_VALUES,
+    &COLUMNS,
     &LATTICE_NODES,
     &DRAWS,
 ];

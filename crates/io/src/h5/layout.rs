@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::table::{Field, Kind};
+use detsim_core::limits;
 use hdf5::globals::{
     H5T_C_S1, H5T_IEEE_F32LE, H5T_IEEE_F64LE, H5T_STD_B8LE, H5T_STD_I8LE, H5T_STD_I16LE, H5T_STD_I32LE,
     H5T_STD_I64LE, H5T_STD_U8LE, H5T_STD_U16LE, H5T_STD_U32LE, H5T_STD_U64LE,
@@ -96,7 +97,7 @@ pub fn members(compound: &Datatype) -> Result<Option<Vec<Member>>> {
 }
 
 fn collect(datatype: &Datatype, name: &str, offset: usize, found: &mut Vec<Member>) -> Result<()> {
-    const MOST_MEMBERS: usize = 100_000;
+    limits::COLUMNS.check(found.len() as f64)?;
     match class(datatype) {
         H5T_COMPOUND => {
             // SAFETY: the id is that of a live datatype.
@@ -116,10 +117,7 @@ fn collect(datatype: &Datatype, name: &str, offset: usize, found: &mut Vec<Membe
         }
         H5T_ARRAY => {
             let element = base(datatype)?;
-            for index in 0..datatype.size() / element.size().max(1) {
-                if found.len() > MOST_MEMBERS || index > MOST_MEMBERS {
-                    crate::error::refuse!("the table has more than {MOST_MEMBERS} columns");
-                }
+            for index in 0..limits::COLUMNS.check((datatype.size() / element.size().max(1)) as f64)? {
                 collect(&element, &format!("{name}[{index}]"), offset + index * element.size(), found)?;
             }
         }
