@@ -1,6 +1,6 @@
 //! How work is carried out: which vector instructions, and whether it is still wanted.
 //!
-//! No loop uses fused multiply-add or a sum across lanes, so every level gives the same bits.
+//! No result comes from a fused multiply-add or a sum across lanes, so every level gives the same bits.
 
 use crate::{Error, Result};
 use fearless_simd::Level;
