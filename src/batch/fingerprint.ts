@@ -1,7 +1,8 @@
 // Tells whether a file has changed, reading it only if the file system says that it may have.
-import { createHash } from "node:crypto";
-import { createReadStream, statSync } from "node:fs";
+
+import { statSync } from "node:fs";
 import { InputError, messageOf } from "../errors.js";
+import { sha256OfFile } from "../files/checksum.js";
 import { codeOf } from "./folder.js";
 
 export interface Fingerprint {
@@ -17,18 +18,9 @@ export function stampOf(path: string): Pick<Fingerprint, "bytes" | "stamp"> {
   return { bytes: Number(size), stamp: `${mtimeNs} ${ctimeNs}` };
 }
 
-async function sha256Of(path: string, signal?: AbortSignal): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const block of createReadStream(path, { highWaterMark: 1 << 20 })) {
-    signal?.throwIfAborted();
-    hash.update(block);
-  }
-  return hash.digest("hex");
-}
-
 export async function fingerprintOf(path: string, signal?: AbortSignal): Promise<Fingerprint> {
   try {
-    return { path, ...stampOf(path), sha256: await sha256Of(path, signal) };
+    return { path, ...stampOf(path), sha256: await sha256OfFile(path, signal) };
   } catch (error) {
     signal?.throwIfAborted();
     throw new InputError(`${path} cannot be read (${messageOf(error)}); check the path and its permissions`);
@@ -39,7 +31,7 @@ async function changeOf(known: Fingerprint, signal?: AbortSignal): Promise<strin
   try {
     const { bytes, stamp } = stampOf(known.path);
     if (bytes !== known.bytes) return `had ${known.bytes} bytes and now has ${bytes}`;
-    if (stamp === known.stamp || (await sha256Of(known.path, signal)) === known.sha256) return undefined;
+    if (stamp === known.stamp || (await sha256OfFile(known.path, signal)) === known.sha256) return undefined;
     return "has other contents";
   } catch (error) {
     signal?.throwIfAborted();

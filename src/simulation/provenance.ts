@@ -1,27 +1,14 @@
 // The rows of `/config/detsim`: everything needed to make an output again.
 import { createHash } from "node:crypto";
-import { open } from "node:fs/promises";
 import type { Addon } from "../addon.js";
 import { type Config, flattenConfig } from "../config/index.js";
 import type { Detector } from "../detector/detector.js";
+import { sha256OfFile } from "../files/checksum.js";
 import { version } from "../package.js";
 import { type Apparatus, TABLE_KEYS } from "./apparatus.js";
 
 /** Raised when a reader of older outputs could misread newer ones. */
 export const OUTPUT_FORMAT_VERSION = 1;
-
-export async function sha256OfFile(path: string): Promise<string> {
-  const [hash, block, file] = [createHash("sha256"), Buffer.allocUnsafe(1 << 20), await open(path)];
-  try {
-    for (;;) {
-      const { bytesRead } = await file.read(block);
-      if (bytesRead === 0) return hash.digest("hex");
-      hash.update(block.subarray(0, bytesRead));
-    }
-  } finally {
-    await file.close();
-  }
-}
 
 export function sha256OfSensors({ pmts, sipms }: Pick<Detector, "pmts" | "sipms">): string {
   const hash = createHash("sha256");
