@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^detsim$/, replacement: `${source}/index.ts` },
-      { find: /^detsim\/(\w+)$/, replacement: `${source}/$1/index.ts` },
+      { find: /^detsim\/(\w+)$/, replacement: `${source}/entries/$1.ts` },
     ],
   },
   test: {

@@ -6,14 +6,16 @@ const fromDist = (name: string) => createRequire(import.meta.url)(`../dist/${nam
 
 export const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
 export const detsim: typeof import("../src/index.js") = fromDist("index");
-export const random: typeof import("../src/random/index.js") = fromDist("random/index");
-export const { readHdf5 }: typeof import("../src/frame/index.js") = fromDist("frame/index");
-export const { pipe }: typeof import("../src/pipeline/index.js") = fromDist("pipeline/index");
+export const random: typeof import("../src/addon/random/index.js") = fromDist("addon/random/index");
+export const { readHdf5 }: typeof import("../src/entries/frame.js") = fromDist("entries/frame");
+export const { pipe }: typeof import("../src/libraries/pipeline/index.js") =
+  fromDist("libraries/pipeline/index");
 
 // What the package does not export.
-export const { addon }: typeof import("../src/addon.js") = fromDist("addon");
-export const { expandPath }: typeof import("../src/config/index.js") = fromDist("config/index");
+export const { addon }: typeof import("../src/addon/addon.js") = fromDist("addon/addon");
+export const { expandPath }: typeof import("../src/cities/config/index.js") = fromDist("cities/config/index");
 export const { CHAMBERS }: typeof import("../src/detector/built-in.js") = fromDist("detector/built-in");
 export const { handleOf }: typeof import("../src/detector/tables.js") = fromDist("detector/tables");
-export const { Session }: typeof import("../src/simulation/session.js") = fromDist("simulation/session");
-export const { runJob, defaultThreads }: typeof import("../src/work.js") = fromDist("work");
+export const { Session }: typeof import("../src/cities/machine/session.js") =
+  fromDist("cities/machine/session");
+export const { runJob, defaultThreads }: typeof import("../src/addon/work.js") = fromDist("addon/work");

@@ -1,7 +1,7 @@
 // The two jobs that are timed: 2.5 MeV tracks in NEXT-100, and Kr-83m in NEW with 1 ns PMT bins.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Addon } from "../src/addon.js";
+import type { Addon } from "../src/addon/addon.js";
 import type { BuiltInDetector, Config } from "../src/index.js";
 import { addon, detsim, expandPath, runJob } from "./built.mjs";
 import { type Plan, SEED } from "./context.mjs";

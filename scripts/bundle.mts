@@ -5,7 +5,7 @@ import { build } from "esbuild";
 
 // The command is one file, because loading a hundred modules would take longer than a short run.
 await build({
-  entryPoints: ["src/cli/main.ts"],
+  entryPoints: ["src/tools/cli/main.ts"],
   outfile: "dist/cli.js",
   bundle: true,
   platform: "node",
@@ -17,7 +17,7 @@ await build({
 chmodSync("dist/cli.js", 0o755);
 
 const page = await build({
-  entryPoints: ["src/display/browser/page.ts", "src/display/browser/page.css"],
+  entryPoints: ["src/tools/display/browser/page.ts", "src/display/browser/page.css"],
   outdir: "dist/browser",
   bundle: true,
   minify: true,

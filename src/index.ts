@@ -1,3 +1,4 @@
+export { vectorLevels, type WorkOptions } from "./addon/work.js";
 export {
   type BufferParams,
   type Compression,
@@ -12,7 +13,16 @@ export {
   type LoadConfigOptions,
   loadConfig,
   type PhysicsParams,
-} from "./config/index.js";
+} from "./cities/config/index.js";
+export type { Tables } from "./cities/detsim/apparatus.js";
+export { type CheckOptions, type CheckReport, check } from "./cities/machine/check.js";
+export type { HitsSource } from "./cities/machine/inputs.js";
+export { type RunOptions, run } from "./cities/machine/run.js";
+export { type SimulateOptions, simulate } from "./cities/machine/simulate.js";
+export type { FilterName, Summary } from "./cities/machine/summary.js";
+export { restoreEvent, type SimulatedEvent, type TriggeredBuffer, type Truth } from "./data/events.js";
+export { Electrons, Hits, Sensors } from "./data/frames.js";
+export { type WaveformData, Waveforms } from "./data/waveforms.js";
 export {
   buildPmtTable,
   buildS1Table,
@@ -23,6 +33,13 @@ export {
 } from "./detector/build-tables.js";
 export type { BuiltInDetector } from "./detector/built-in.js";
 export { type Detector, type DetectorOptions, loadDetector } from "./detector/detector.js";
+export {
+  type ElectronColumns,
+  expectedWaveforms,
+  sampleWaveforms,
+  type Timing,
+} from "./detector/light/electron-loop.js";
+export { rebinSlices, type TimeSlice, timeSlices } from "./detector/light/time-slices.js";
 export { modelConfig, modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.js";
 export {
   type LightTable,
@@ -33,25 +50,13 @@ export {
   type S2TableOptions,
   type TableOptions,
 } from "./detector/tables.js";
-export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./errors.js";
 export { readWaveforms } from "./files/output-file.js";
-export { Electrons, Hits, Sensors } from "./frames.js";
-export { type GenerateOptions, generateHits, type WriteHitsOptions, writeHits } from "./generator/index.js";
+export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
+export type { Warning } from "./libraries/warnings.js";
 export { version } from "./package.js";
-export type { Tables } from "./simulation/apparatus.js";
-export { type CheckOptions, type CheckReport, check } from "./simulation/check.js";
-export { restoreEvent, type SimulatedEvent, type TriggeredBuffer, type Truth } from "./simulation/events.js";
-export type { HitsSource } from "./simulation/inputs.js";
-export { type RunOptions, run } from "./simulation/run.js";
-export { type SimulateOptions, simulate } from "./simulation/simulate.js";
-export type { FilterName, Summary } from "./simulation/summary.js";
-export type { Warning } from "./warnings.js";
 export {
-  type ElectronColumns,
-  expectedWaveforms,
-  sampleWaveforms,
-  type Timing,
-} from "./waveforms/electron-loop.js";
-export { rebinSlices, type TimeSlice, timeSlices } from "./waveforms/time-slices.js";
-export { type WaveformData, Waveforms } from "./waveforms/waveforms.js";
-export { vectorLevels, type WorkOptions } from "./work.js";
+  type GenerateOptions,
+  generateHits,
+  type WriteHitsOptions,
+  writeHits,
+} from "./tools/generator/index.js";

@@ -1,6 +1,7 @@
 // The random draws that the model asks for, counted from the events' truth and then drawn alone.
+
+import type { NumberDistribution } from "../../src/addon/random/index.js";
 import type { Config } from "../../src/index.js";
-import type { NumberDistribution } from "../../src/random/index.js";
 import { detsim, random } from "../built.mjs";
 import { SEED } from "../context.mjs";
 import { secondsOf, sum } from "../timing.mjs";

@@ -1,8 +1,8 @@
 // Light tables from arrays, or from a function that is sampled once.
-import { addon } from "../addon.js";
-import { ConfigError, LimitError } from "../errors.js";
-import type { Length } from "../units/index.js";
-import { runJob } from "../work.js";
+import { addon } from "../addon/addon.js";
+import { runJob } from "../addon/work.js";
+import { ConfigError, LimitError } from "../libraries/errors.js";
+import type { Length } from "../libraries/units/index.js";
 import { type LightTable, lightTableOf, type S1Table, s1TableOf } from "./tables.js";
 
 type Numbers = ArrayLike<number>;

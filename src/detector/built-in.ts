@@ -1,5 +1,5 @@
 // The two detectors that need no file. Their positions follow the board layouts of nexus.
-import { Sensors } from "../frames.js";
+import { Sensors } from "../data/frames.js";
 
 export const BUILT_IN_DETECTORS = ["new", "next100"] as const;
 export type BuiltInDetector = (typeof BUILT_IN_DETECTORS)[number];

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { addon, native } from "../addon.js";
-import { InputError } from "../errors.js";
-import { Sensors } from "../frames.js";
-import type { WarningOptions } from "../warnings.js";
+import { addon, native } from "../addon/addon.js";
+import { Sensors } from "../data/frames.js";
+import { InputError } from "../libraries/errors.js";
+import type { WarningOptions } from "../libraries/warnings.js";
 import { BUILT_IN_PREFIX, builtInNamed, builtInSensors } from "./built-in.js";
 
 export interface Detector {

@@ -1,9 +1,9 @@
 // Modelled light tables for the built-in detectors: smooth formulas scaled to roughly the real yields.
 // They are for demos, tests and benchmarks, and do not stand in for the collaboration's tables.
-import { type Config, type ConfigOverrides, defineConfig } from "../config/index.js";
-import { ConfigError } from "../errors.js";
-import type { Sensors } from "../frames.js";
-import { eV, mmPerMus, mmPerSqrtCm, ms, mus, ns } from "../units/index.js";
+import { type Config, type ConfigOverrides, defineConfig } from "../cities/config/index.js";
+import type { Sensors } from "../data/frames.js";
+import { ConfigError } from "../libraries/errors.js";
+import { eV, mmPerMus, mmPerSqrtCm, ms, mus, ns } from "../libraries/units/index.js";
 import { buildPmtTable, buildS1Table, buildSipmTable } from "./build-tables.js";
 import {
   BUILT_IN_DETECTORS,

@@ -1,8 +1,8 @@
-import { InputError } from "../errors.js";
-import { readRows } from "../frame/csv-read.js";
-import { defineFrame } from "../frame/define.js";
-import { Sensors } from "../frames.js";
-import { openCsv } from "../text/csv-file.js";
+import { Sensors } from "../data/frames.js";
+import { InputError } from "../libraries/errors.js";
+import { readRows } from "../libraries/frame/csv-read.js";
+import { defineFrame } from "../libraries/frame/define.js";
+import { openCsv } from "../libraries/text/csv-file.js";
 
 export const MAX_SENSORS_CSV_BYTES = 64 * 2 ** 20;
 

@@ -1,9 +1,9 @@
 // Light tables live in the addon. These classes are their faces, and the loaders read them from files.
-import { type Addon, nativeSync } from "../addon.js";
-import { ConfigError } from "../errors.js";
-import type { Length } from "../units/index.js";
-import type { WarningOptions } from "../warnings.js";
-import { runJob, type WorkOptions } from "../work.js";
+import { type Addon, nativeSync } from "../addon/addon.js";
+import { runJob, type WorkOptions } from "../addon/work.js";
+import { ConfigError } from "../libraries/errors.js";
+import type { Length } from "../libraries/units/index.js";
+import type { WarningOptions } from "../libraries/warnings.js";
 import type { Detector } from "./detector.js";
 
 /** An S2 light table, of PMTs or of SiPMs. */

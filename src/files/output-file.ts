@@ -1,6 +1,6 @@
 // Reads back the waveforms of an output, ours or IC's.
-import { addon, native } from "../addon.js";
-import { Waveforms } from "../waveforms/waveforms.js";
+import { addon, native } from "../addon/addon.js";
+import { Waveforms } from "../data/waveforms.js";
 
 /** The waveforms of the buffer at this position in the file. A count that IC wrapped to negative is unwrapped. */
 export async function readWaveforms(

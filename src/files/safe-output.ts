@@ -15,7 +15,7 @@ import {
 import { open, rm } from "node:fs/promises";
 import { hostname } from "node:os";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { DetsimError, messageOf, OutputError } from "../errors.js";
+import { DetsimError, messageOf, OutputError } from "../libraries/errors.js";
 
 const STICKY = 0o1000n;
 

@@ -4,10 +4,10 @@ import { chmodSync, mkdtempSync, readdirSync, renameSync, rmSync, statfsSync, wr
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { COMMANDS, prepare, stage } from "../batch/faults.js";
-import type { Production } from "../batch/support.js";
 import { CLI } from "../support/cli.js";
 import { scratchFolder } from "../support/data.js";
+import { COMMANDS, prepare, stage } from "../tools/batch/faults.js";
+import type { Production } from "../tools/batch/support.js";
 
 const scratch = scratchFolder();
 const newFolder = () => mkdtempSync(join(scratch, "folder"));

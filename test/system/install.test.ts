@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { portabilityProblems } from "../../scripts/lib/symbols.mjs";
 import { binaryName, TARGETS } from "../../scripts/lib/targets.mjs";
-import { platformName } from "../../src/binary.js";
+import { platformName } from "../../src/addon/binary.js";
 import { typeCheck } from "../support/compiler.js";
 import { ROOT, scratchFolder } from "../support/data.js";
 import {
@@ -167,7 +167,7 @@ describe("the tarball of `npm pack`, with no scripts and no compilers", () => {
     ];
     expect([...tops].sort()).toEqual(needed);
     expect(files).not.toContain("dist/stale.js");
-    expect(files.filter((path) => path.startsWith("dist/cli"))).toEqual(["dist/cli.js"]);
+    expect(files.filter((path) => /^dist\/(tools\/)?cli/.test(path))).toEqual(["dist/cli.js"]);
   });
 
   test.each([

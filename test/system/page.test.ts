@@ -14,9 +14,9 @@ import {
 import { eV, ms } from "detsim/units";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { generated, hitsOf, outputOf, smallConfig } from "../display/outputs.js";
 import { detsim } from "../support/cli.js";
 import { data, describeWithData, scratchFolder } from "../support/data.js";
+import { generated, hitsOf, outputOf, smallConfig } from "../tools/display/outputs.js";
 
 const folder = scratchFolder();
 let browser: Browser;

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { escapePath } from "detsim";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { scratchFolder } from "../support/data.js";
 import {
   BATCH,
   expectEqualToOneRun,
@@ -9,8 +10,7 @@ import {
   SLOW,
   until,
   writerOf,
-} from "../batch/support.js";
-import { scratchFolder } from "../support/data.js";
+} from "../tools/batch/support.js";
 import { CPUS, MAX_ARRAY_SIZE, startCluster } from "./slurm-cluster.js";
 
 const [scratch, clusterFolder] = [scratchFolder(), scratchFolder()];

@@ -1,6 +1,6 @@
 import { type AnyFrame, type Columns, defineFrame, type Frame, type FrameOf, frame, sum } from "detsim/frame";
 import { expectTypeOf } from "vitest";
-import { Electrons, Hits } from "../../src/frames.js";
+import { Electrons, Hits } from "../../src/data/frames.js";
 
 const Position = defineFrame("Position", { x: "f64", y: "f64" });
 type Position = FrameOf<typeof Position>;

@@ -1,4 +1,4 @@
-//! Errors cross to JavaScript as `[kind] message`, and `src/addon.ts` gives them their classes.
+//! Errors cross to JavaScript as `[kind] message`, and `src/addon/addon.ts` gives them their classes.
 
 use napi_derive::napi;
 

@@ -1,4 +1,4 @@
-//! The Node-API glue. `src/addon.ts` is its only caller.
+//! The Node-API glue. `src/addon/addon.ts` is its only caller.
 
 pub mod batch;
 mod failure;

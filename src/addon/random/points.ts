@@ -1,0 +1,52 @@
+// Distributions of points, which come singly as objects and in bulk as frames.
+
+import { defineFrame, type FrameOf } from "../../libraries/frame/define.js";
+import { type Addon, addon, nativeSync } from "../addon.js";
+import { type Distribution, type Sampler, sampler } from "./random.js";
+
+export interface Vector2 {
+  x: number;
+  y: number;
+}
+
+export interface Vector3 extends Vector2 {
+  z: number;
+}
+
+export const XyPoints = defineFrame("XyPoints", { x: "f64", y: "f64" });
+export type XyPoints = FrameOf<typeof XyPoints>;
+
+export const XyzPoints = defineFrame("XyzPoints", { x: "f64", y: "f64", z: "f64" });
+export type XyzPoints = FrameOf<typeof XyzPoints>;
+
+export function vectorSampler<Many>(
+  handle: Addon.NativePoints,
+  toFrame: (columns: Record<keyof Vector3, Float64Array>) => Many,
+): Sampler<Vector3, Many> {
+  return {
+    one(stream) {
+      const [x, y, z] = stream.drawPoint(handle);
+      return { x, y, z };
+    },
+    many(stream, count) {
+      const all = new Float64Array(3 * count);
+      stream.fillPoints(handle, all);
+      const part = (axis: number) => all.subarray(axis * count, (axis + 1) * count);
+      return toFrame({ x: part(0), y: part(1), z: part(2) });
+    },
+  };
+}
+
+/** Uniform within a circle about the origin. */
+export function inDisc(radius: number): Distribution<Vector2, XyPoints> {
+  const handle = nativeSync(() => addon().NativePoints.disc(radius));
+  const { one, many } = vectorSampler(handle, ({ x, y }) => XyPoints.from({ x, y }));
+  const flat = ({ x, y }: Vector3) => ({ x, y });
+  return { [sampler]: { one: (stream) => flat(one(stream)), many } };
+}
+
+/** Uniform within a sphere about the origin. */
+export function inSphere(radius: number): Distribution<Vector3, XyzPoints> {
+  const handle = nativeSync(() => addon().NativePoints.ball(radius));
+  return { [sampler]: vectorSampler(handle, (columns) => XyzPoints.from(columns)) };
+}

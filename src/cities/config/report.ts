@@ -1,0 +1,73 @@
+import { ConfigError } from "../../libraries/errors.js";
+import type { WarningOptions } from "../../libraries/warnings.js";
+import { MAX_CONFIG_PROBLEMS } from "./limits.js";
+
+/** Everything that is wrong with a configuration. The message lists the same problems. */
+export class InvalidConfigError extends ConfigError {
+  readonly problems: string[];
+
+  constructor(problems: readonly string[]) {
+    const list = problems.map((problem) => `\n  ${problem}`).join("");
+    super(
+      problems.length === 1 ? problems.join("") : `The configuration has ${problems.length} problems:${list}`,
+    );
+    this.problems = [...problems];
+  }
+}
+
+/** Where something was written. A value that a program gave has no place. */
+export interface Place {
+  readonly file: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+export function placeText({ file, line, column }: Place): string {
+  return line === undefined ? file : `${file}, line ${line}, column ${column}`;
+}
+
+const located = (place: Place | undefined, message: string) =>
+  place ? `${placeText(place)}: ${message}` : message;
+
+/** Collects problems, so that the user sees them all at once, and passes warnings on. */
+export class Report {
+  private readonly problems = new Set<string>();
+  /** Part of the text could not be read, so a key that seems to be missing may not be. */
+  incomplete = false;
+
+  constructor(private readonly options: WarningOptions = {}) {}
+
+  problem(place: Place | undefined, message: string): undefined {
+    if (this.problems.size === MAX_CONFIG_PROBLEMS) {
+      const note = `Reading stopped after ${MAX_CONFIG_PROBLEMS} problems. Is this a configuration file?`;
+      throw new InvalidConfigError([...this.problems, note]);
+    }
+    this.problems.add(located(place, message));
+  }
+
+  /** For a limit: going on would only meet it again. */
+  stop(place: Place | undefined, message: string): never {
+    throw new InvalidConfigError([...this.problems, located(place, message)]);
+  }
+
+  warn(code: string, place: Place | undefined, message: string): void {
+    this.options.onWarning?.({ code, message: located(place, message) });
+  }
+
+  throwProblems(): void {
+    if (this.problems.size > 0) throw new InvalidConfigError([...this.problems]);
+  }
+}
+
+/** The user's text in quotes, short enough for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}
+
+export function nearest(word: string, known: readonly string[]): string {
+  // Loaded here because only a faulty configuration needs it.
+  const { distance }: typeof import("fastest-levenshtein") = require("fastest-levenshtein");
+  const wanted = word.slice(0, 80).toLowerCase();
+  const distances = known.map((name) => distance(wanted, name.toLowerCase()));
+  return known[distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))] ?? word;
+}

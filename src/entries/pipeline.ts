@@ -1,0 +1,1 @@
+export * from "../libraries/pipeline/index.js";

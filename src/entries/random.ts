@@ -1,0 +1,1 @@
+export * from "../addon/random/index.js";

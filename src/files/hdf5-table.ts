@@ -1,0 +1,71 @@
+import { type Addon, addon, native } from "../addon/addon.js";
+import { InputError } from "../libraries/errors.js";
+import { buildColumn, type Column, type ElementType } from "../libraries/frame/column.js";
+import { convertFrame, type FrameDefinition, requireColumns } from "../libraries/frame/define.js";
+import { columnsCalled, type Field } from "../libraries/frame/storage.js";
+import { Table, typed, UNNAMED } from "../libraries/frame/table.js";
+import type { Frame, Schema } from "../libraries/frame/types.js";
+
+/** Rows from `start` up to, but not including, `stop`. */
+export interface RowRange {
+  readonly start?: number | undefined;
+  readonly stop?: number | undefined;
+}
+
+/** The declared columns of an HDF5 table, converted where their types differ. No value may change. */
+export function readHdf5<S extends Schema, Name extends string>(
+  path: string,
+  node: string,
+  definition: FrameDefinition<S, Name>,
+  rows?: RowRange,
+): Promise<Frame<S, Name>>;
+/** Every column of an HDF5 table, in the types that the file has. */
+export function readHdf5(path: string, node: string, rows?: RowRange): Promise<Frame>;
+export async function readHdf5(
+  path: string,
+  node: string,
+  third: FrameDefinition | RowRange = {},
+  fourth: RowRange = {},
+): Promise<Frame> {
+  const [definition, { start, stop }] = "schema" in third ? [third, fourth] : [undefined, third];
+  const source = `${node} in ${path}${start ? ` from row ${start}` : ""}`;
+  for (const [name, row] of Object.entries({ start, stop })) {
+    if (row === undefined || (Number.isSafeInteger(row) && row >= 0)) continue;
+    throw new InputError(`${node} in ${path}: ${name} must be a whole number, 0 or more, not ${row}`);
+  }
+  const { columns } = await native(() => addon().readTable(path, node, start, stop));
+  const tableOf = (chosen: Addon.NativeColumn[]) =>
+    new Table(
+      UNNAMED,
+      chosen.map((column) => fieldFrom(column, source)),
+    );
+  if (!definition) return typed(tableOf(columns));
+
+  const present = columns.map(({ name }) => name);
+  requireColumns(source, present, definition.name, Object.keys(definition.schema));
+  const declared = columns.filter(({ name }) => Object.hasOwn(definition.schema, name));
+  return convertFrame(tableOf(declared), definition, source);
+}
+
+function fieldFrom(stored: Addon.NativeColumn, source: string): Field {
+  const type = stored.kind;
+  return {
+    name: stored.name,
+    type,
+    column: narrowed(stored, type, `${source}, ${columnsCalled([stored.name])}`),
+  };
+}
+
+/** The addon gives every integer in 64 bits and every float as a double. */
+function narrowed(
+  { integers, floats, texts }: Addon.NativeColumn,
+  type: ElementType,
+  subject: string,
+): Column {
+  if (type === "f64" && floats) return floats;
+  if (type === "i64" && integers) return integers;
+  if (type === "u64" && integers)
+    return new BigUint64Array(integers.buffer, integers.byteOffset, integers.length);
+  const values = integers ?? floats ?? texts ?? [];
+  return buildColumn(type, values.length, (row) => values[row], subject);
+}

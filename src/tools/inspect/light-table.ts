@@ -1,0 +1,52 @@
+// A light table as it is stored, with no parameter required: looking must work where loading does not.
+import { InputError } from "../../libraries/errors.js";
+import { type Rows, type StoredFile, TABLE_PLACES } from "./stored-file.js";
+
+export type TableKind = "S1" | "S2" | "PSF";
+
+export interface StoredTable {
+  readonly kind: TableKind;
+  readonly parameters: [string, string][];
+  readonly rows: Rows;
+  /** The columns that place a row, in mm. */
+  readonly axes: readonly string[];
+  /** The columns of light: a PMT's each, or a slice's of the EL gap. */
+  readonly channels: readonly string[];
+}
+
+export const TABLE_IN_WORDS: Readonly<Record<TableKind, string>> = {
+  S1: "S1 light table of the PMTs",
+  S2: "S2 light table of the PMTs",
+  PSF: "point spread function of the SiPMs",
+};
+
+const AXES: Readonly<Record<TableKind, string[]>> = { S1: ["x", "y", "z"], S2: ["x", "y"], PSF: ["dist_xy"] };
+
+export async function readLightTable(file: StoredFile): Promise<StoredTable> {
+  const place = TABLE_PLACES.find(([node]) => file.node(node));
+  if (!place) throw file.wrongKind("a light table");
+  const rows = await file.read(place[0]);
+  const parameters = await file.pairs(place[1], "parameter", "value");
+  const isS1 = rows.names.includes("z") && new Map(parameters).get("signal_type") !== "S2";
+  const kind = rows.names.includes("dist_xy") ? "PSF" : isS1 ? "S1" : "S2";
+  const channels = rows.names.filter((name) => (kind === "PSF" ? /^z_m/ : /_\d+$/).test(name));
+  if (channels.length === 0 || rows.length === 0) {
+    throw new InputError(
+      `${place[0]} in ${file.path}: there are no rows with columns named ` +
+        `${kind === "PSF" ? "z_m*" : "<sensor>_N"}; check that this is a light table`,
+    );
+  }
+  return { kind, parameters, rows, axes: AXES[kind], channels };
+}
+
+/** Each row's light: summed over the PMTs, or averaged over the slices. */
+export function overallLight({ kind, rows, channels }: StoredTable): Float64Array {
+  const light = new Float64Array(rows.length);
+  const share = kind === "PSF" ? 1 / channels.length : 1;
+  for (const channel of channels) {
+    rows.numbers(channel).forEach((value, row) => {
+      light[row] = (light[row] ?? 0) + value * share;
+    });
+  }
+  return light;
+}

@@ -1,0 +1,352 @@
+// Whatever reaches an entry of the addon, it answers with a result or a typed error.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import {
+  DetsimError,
+  loadDetector,
+  modelConfig,
+  modelPmtTable,
+  modelS1Table,
+  modelSipmTable,
+  run,
+} from "detsim";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { addon, native } from "../../src/addon/addon.js";
+import { hitsToNative } from "../../src/data/native-hits.js";
+import { handleOf, s1HandleOf } from "../../src/detector/tables.js";
+import { data, describeWithData, scratchFolder } from "../support/data.js";
+import { writeHitRows } from "../support/h5.js";
+import { lineEvents } from "../support/runs.js";
+
+const scratch = scratchFolder();
+const at = (name: string) => join(scratch, name);
+// Some spoilt paths are relative.
+process.chdir(scratch);
+const entries = addon();
+const work = new entries.Work(2);
+
+const AWKWARD = [
+  Number.NaN,
+  Infinity,
+  -Infinity,
+  0,
+  -0,
+  -1,
+  0.5,
+  1,
+  2,
+  1e-9,
+  5e-324,
+  1e-300,
+  1e9,
+  2 ** 31,
+  2 ** 53,
+  1e300,
+  -1e300,
+  Number.MAX_VALUE,
+];
+const awkwardNumber = fc.constantFrom(...AWKWARD);
+const wrongType = fc.constantFrom(undefined, null, "text", {}, [], 7n, true, new Uint8Array(3));
+
+/** Versions of a good value with one thing in it spoilt. */
+function spoilt(good): fc.Arbitrary<unknown> {
+  if (typeof good === "number") return awkwardNumber;
+  if (typeof good === "string")
+    return fc.constantFrom("", "a\0b", scratch, at("absent/file"), "/MC", "/", "x".repeat(5000));
+  if (typeof good === "boolean") return fc.constant(!good);
+  if (ArrayBuffer.isView(good) || Array.isArray(good)) {
+    const Kind = good.constructor;
+    const resized = fc.constantFrom(good.slice(0, 0), good.slice(1), Kind.from([...good, ...good]));
+    if (good.length === 0 || Kind === BigInt64Array) return resized;
+    const one = fc
+      .nat(good.length - 1)
+      .chain((index) => spoilt(good[index]).map((value) => good.with(index, value)));
+    return fc.oneof(resized, one, one);
+  }
+  if (good?.constructor !== Object) return wrongType;
+  const fields = Object.keys(good).map((key) =>
+    spoilt(good[key]).map((value) => ({ ...good, [key]: value })),
+  );
+  return fc.oneof(...fields);
+}
+
+const covered = new Set<string>();
+
+/** `good` must succeed. Each run spoils one or two of its arguments, or gives one the wrong type. */
+function survives(names: string, good: unknown[], call: (...given) => unknown, numRuns = 300) {
+  for (const name of names.split(" ")) covered.add(name);
+  const spoilOne = (given: unknown[]) =>
+    fc
+      .nat(good.length - 1)
+      .chain((index) =>
+        fc
+          .oneof({ weight: 9, arbitrary: spoilt(good[index]) }, wrongType)
+          .map((value) => given.with(index, value)),
+      );
+  test(names, async () => {
+    await call(...good);
+    const outcomes = new Set<string>();
+    const answers = async (given: unknown[]) => {
+      const error = await native(async () => call(...given)).then(
+        () => undefined,
+        (caught) => caught,
+      );
+      outcomes.add(error ? "error" : "result");
+      if (error) expect(error).toBeInstanceOf(DetsimError);
+      if (error) expect(error.message).not.toMatch(/a bug in detsim/);
+    };
+    await fc.assert(fc.asyncProperty(fc.oneof(spoilOne(good), spoilOne(good).chain(spoilOne)), answers), {
+      seed: 1,
+      numRuns,
+      endOnFailure: true,
+    });
+    expect(outcomes).toContain("error");
+  });
+}
+
+const floats = (...values: number[]) => Float64Array.from(values);
+const detector = await loadDetector("new");
+const [s1, pmt, sipm] = [
+  s1HandleOf(await modelS1Table(detector)),
+  handleOf(await modelPmtTable(detector)),
+  handleOf(await modelSipmTable(detector)),
+];
+const electrons = {
+  x: floats(0, 5, -9),
+  y: floats(1, 2, 3),
+  t: floats(0, 900, 2500),
+  photons: Int32Array.of(300, 0, 500),
+};
+const timing = { elDriftVelocity: 2.5e-3, binWidth: 500, start: 0, length: 6000 };
+const region = { gap: 6, radius: 50, ratio: 1 };
+const rows = { x: floats(0, 20), y: floats(0, 0), sensors: 2, values: floats(0.001, 0.002, 0.003, 0.004) };
+const positions = { x: floats(0, 10, 20), y: floats(0, 0, 5) };
+const lightOn = (table) =>
+  Promise.all([
+    work.expectedWaveforms(electrons, table, timing),
+    work.sampleWaveforms(electrons, table, timing, 1),
+  ]);
+
+survives("Work Work.cancel", [2, "baseline"], (threads, level) => new entries.Work(threads, level).cancel());
+for (const table of [pmt, sipm]) {
+  survives(
+    "Work.expectedWaveforms",
+    [electrons, table, timing],
+    (...given) => work.expectedWaveforms(...given),
+    600,
+  );
+  survives(
+    "Work.sampleWaveforms",
+    [electrons, table, timing, 1],
+    (...given) => work.sampleWaveforms(...given),
+    600,
+  );
+  survives("Work.referenceWaveforms", [electrons, table, timing], (...given) =>
+    work.referenceWaveforms(...given),
+  );
+  survives("NativeS2Table.value", [1, 2, 3, 0], (...given) => table.value(...given));
+}
+survives("NativeS1Table.value", [1, 2, 3, 0], (...given) => s1.value(...given));
+survives(
+  "Work.buildPmtTable",
+  [rows, 20, 20, region],
+  (...given) => work.buildPmtTable(...given).then(lightOn),
+  800,
+);
+survives("Work.buildS1Table", [rows, floats(0, 9), 50], async (...given) =>
+  (await work.buildS1Table(...given)).value(0, 0, 0, 0),
+);
+survives(
+  "Work.buildSipmTable",
+  [positions, floats(0, 9, 18), floats(0.1, 0.2, 0.1, 0, 0.3, 0), region],
+  (...given) => work.buildSipmTable(...given).then(lightOn),
+  800,
+);
+
+const physics = {
+  ...{
+    ws: 4e-5,
+    wi: 2e-5,
+    fanoFactor: 0.15,
+    condePolicarpoFactor: 1,
+    driftVelocity: 1e-3,
+    elDriftVelocity: 2.5e-3,
+  },
+  ...{ transverseDiffusion: 0.3, longitudinalDiffusion: 0.1, lifetime: 1e7, elGain: 300 },
+};
+const readout = {
+  pmtWidth: 100,
+  sipmWidth: 1000,
+  maxTime: 1e6,
+  length: 2e5,
+  preTrigger: 1e4,
+  triggerThreshold: 0,
+  rate: 1e-9,
+};
+const STEPS = ["SelectHits", "Ionize", "Drift", "Detect", "Trigger"];
+const hits = hitsToNative(lineEvents([1, 2], 2e-4, 2, 30));
+const choice = { start: 0, stop: 5, wi: physics.wi, allTruth: true };
+const target = { path: at("out.h5"), name: "out.h5" };
+const outputOptions = { compression: "ZLIB4", runNumber: 0, settings: [{ variable: "a", value: "b" }] };
+
+async function wholeRun(given, write: boolean) {
+  const { inputs = [{ name: "hits", hits }], steps = STEPS } = given;
+  // A spoilt value can ask for a billion electrons within every limit. That is no hang if it can be stopped.
+  const work = new entries.Work(2);
+  const deadline = setTimeout(() => work.cancel(), 2000);
+  const simulator = new entries.NativeSimulator(
+    given.physics ?? physics,
+    given.readout ?? readout,
+    s1,
+    pmt,
+    sipm,
+    given.seed ?? 1,
+  );
+  const reader = await work.openInputs(inputs, given.choice ?? choice);
+  const writer =
+    write &&
+    (await work.createOutput(
+      given.target ?? target,
+      simulator,
+      reader,
+      given.outputOptions ?? outputOptions,
+    ));
+  try {
+    for (let batch = await reader.next(work); batch; batch = await reader.next(work)) {
+      await simulator.apply(work, batch, steps);
+      batch.tally();
+      await (writer
+        ? writer.pack(work, batch).then(() => writer.write(work, batch))
+        : simulator.export(work, batch, true));
+      batch.close();
+    }
+    if (writer) await writer.finish(work);
+  } finally {
+    clearTimeout(deadline);
+    reader.close();
+    if (writer) writer.close();
+  }
+}
+
+const simulating =
+  "NativeSimulator NativeSimulator.apply NativeSimulator.export NativeBatch.tally NativeBatch.close";
+survives(simulating, [{ physics, readout, seed: 1, steps: STEPS }], (given) => wholeRun(given, false), 1200);
+survives(
+  "Work.openInputs NativeReader.next NativeReader.close",
+  [{ inputs: [{ name: "hits", hits }], choice }],
+  (given) => wholeRun(given, true),
+  1200,
+);
+const writing =
+  "Work.createOutput NativeWriter.pack NativeWriter.write NativeWriter.finish NativeWriter.close";
+survives(writing, [{ readout, target, outputOptions, steps: STEPS }], (given) => wholeRun(given, true), 500);
+const writingHits =
+  "Work.createHitsFile NativeHitsWriter.append NativeHitsWriter.finish NativeHitsWriter.close";
+survives(writingHits, [target, { rows: 0, columns: [] }, hits], async (where, configuration, table) => {
+  const writer = await work.createHitsFile(where, configuration);
+  await writer
+    .append(work, table, table)
+    .then(() => writer.finish(work))
+    .finally(() => writer.close());
+});
+
+const output = at("whole.h5");
+await run(modelConfig("new", { files_in: writeHitRows(at("hits.h5"), [{ event_id: 1 }]), file_out: output }));
+survives("readTable", [output, "/MC/hits", 0, 1], entries.readTable);
+survives("readWaveforms", [output, "/pmtrd", 0], entries.readWaveforms);
+survives("listNodes", [output], entries.listNodes, 30);
+survives(
+  "Work.mergeOutputs",
+  [[output, output], target, "ZLIB4", outputOptions.settings],
+  (...given) => work.mergeOutputs(...given),
+  100,
+);
+
+const stream = new entries.NativeStream(1);
+const drawFrom = (distribution) => [
+  stream.draw(distribution),
+  stream.fill(distribution, new Float64Array(3)),
+];
+const pointsFrom = (points, out = new Float64Array(6)) => [
+  stream.drawPoint(points),
+  stream.fillPoints(points, out),
+];
+const PARAMETERS = {
+  uniform: [0, 1],
+  coin: [0.5],
+  die: [6],
+  choice: [1, 2, 3],
+  normal: [0, 1],
+  poisson: [3],
+  binomial: [1e6, 0.3],
+  exponential: [2],
+};
+for (const [kind, parameters] of Object.entries(PARAMETERS)) {
+  survives("NativeDistribution NativeStream.draw NativeStream.fill", [kind, parameters], (...given) =>
+    drawFrom(new entries.NativeDistribution(...given)),
+  );
+}
+survives("NativeStream NativeStream.child", [1, 2], (seed, label) =>
+  new entries.NativeStream(seed).child(label),
+);
+survives(
+  "NativePoints.disc NativeStream.drawPoint NativeStream.fillPoints",
+  [1, new Float64Array(6)],
+  (radius, out) => pointsFrom(entries.NativePoints.disc(radius), out),
+);
+survives("NativePoints.ball", [1], (radius) => pointsFrom(entries.NativePoints.ball(radius)));
+const bounds = {
+  minCosTheta: -1,
+  maxCosTheta: 0.5,
+  minPhi: 0,
+  maxPhi: 2,
+  bidirectional: true,
+  exclude: true,
+  rotation: [1, 0, 0, 0, 1, 0, 0, 0, 1],
+};
+survives(
+  "NativePoints.direction",
+  [bounds],
+  (given) => pointsFrom(entries.NativePoints.direction(given)),
+  600,
+);
+
+const READING_REFERENCE_FILES = [
+  "readSensors",
+  "Work.loadS1Table",
+  "Work.loadPmtTable",
+  "Work.loadSipmTable",
+];
+describeWithData("the entries that read tables and databases", () => {
+  const overrides = { gap: 6, radius: 208, pitchX: 60, pitchY: 60, pitchZ: 1 };
+  survives("readSensors", [data("new/localdb.sqlite3"), 0], entries.readSensors, 60);
+  survives(
+    "Work.loadS1Table",
+    [data("new/coarse_s1_table.h5"), overrides],
+    (...given) => work.loadS1Table(...given),
+    100,
+  );
+  survives("Work.loadPmtTable", [data("new/coarse_s2_table.h5"), overrides, 1], (...given) =>
+    work.loadPmtTable(...given).then(lightOn),
+  );
+  survives("Work.loadSipmTable", [data("new/coarse_sipm_psf.h5"), positions, overrides, 1], (...given) =>
+    work.loadSipmTable(...given).then(lightOn),
+  );
+});
+
+test("every entry that the addon declares is tried above", () => {
+  const declared: string[] = [];
+  let owner = "";
+  for (const line of readFileSync(join(__dirname, "../../index.d.ts"), "utf8").split("\n")) {
+    owner = /^export declare class (\w+)/.exec(line)?.[1] ?? (line === "}" ? "" : owner);
+    const method = owner && /^ {2}(?:static )?(\w+)\(/.exec(line)?.[1];
+    const takingArguments = /^export declare function (\w+)\(\w/.exec(line)?.[1];
+    if (method) declared.push(method === "constructor" ? owner : `${owner}.${method}`);
+    if (takingArguments) declared.push(takingArguments);
+  }
+  expect(declared.length).toBeGreaterThan(40);
+  expect(declared.filter((name) => !covered.has(name) && !READING_REFERENCE_FILES.includes(name))).toEqual(
+    [],
+  );
+});

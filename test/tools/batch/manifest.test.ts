@@ -1,0 +1,66 @@
+import { cpSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "detsim";
+import { expect, test } from "vitest";
+import { BatchFolder } from "../../../src/tools/batch/folder.js";
+import { readManifest, writeManifest } from "../../../src/tools/batch/manifest.js";
+import { runShard } from "../../../src/tools/batch/shard.js";
+import { statusOf } from "../../../src/tools/batch/status.js";
+import { scratchFolder } from "../../support/data.js";
+
+const scratch = scratchFolder();
+
+/** A copy of a folder as the first release wrote it. The fixture must never be written again. */
+function formatOne(edit: (text: string) => string | Buffer = (text) => text) {
+  const folder = new BatchFolder(mkdtempSync(join(scratch, "batch")));
+  cpSync(join(__dirname, "fixtures/format-1"), folder.path, { recursive: true });
+  writeFileSync(folder.manifest, edit(readFileSync(folder.manifest, "utf8")));
+  return folder;
+}
+
+test("a folder of format 1 is read", async () => {
+  const folder = formatOne();
+  const manifest = await readManifest(folder);
+  expect(manifest).toMatchObject({ config: { seed: 7 }, inputs: [{ events: 7 }, { events: 5 }] });
+  expect(manifest.shards[1]).toEqual({ first: 0, last: 1, start: 5, events: 5 });
+  expect(await statusOf(folder, manifest)).toEqual([
+    { shard: 0, state: "waiting" },
+    { shard: 1, state: "failed", detail: "stopped by SIGTERM" },
+    { shard: 2, state: "waiting" },
+  ]);
+});
+
+test.each<[string, (text: string) => string | Buffer]>([
+  [
+    "in UTF-16 with Windows line ends",
+    (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le"),
+  ],
+  [
+    "with its keys reversed",
+    (text) => JSON.stringify(Object.fromEntries(Object.entries(JSON.parse(text)).reverse())),
+  ],
+])("a manifest saved %s is the same", async (_, edit) => {
+  expect(await readManifest(formatOne(edit))).toEqual(await readManifest(formatOne()));
+});
+
+test.each<[string, (text: string) => string]>([
+  ["is not JSON", (text) => text.slice(0, 500)],
+  ["is not a manifest of detsim", () => "[]"],
+  [
+    "has format 2, and this detsim reads format 1",
+    (text) => text.replace('"format_version": 1', '"format_version": 2'),
+  ],
+  ['has no valid "shards"', (text) => text.replace('"start": 5', '"start": -5')],
+  ["was changed after it was written", (text) => text.replace('"seed": 7', '"seed": 8')],
+])("a manifest that %s is refused", async (message, edit) => {
+  const folder = formatOne(edit);
+  await expect(readManifest(folder)).rejects.toThrow(InputError);
+  await expect(readManifest(folder)).rejects.toThrow(`${folder.manifest} ${message}`);
+});
+
+test("a shard planned by another version is not run", async () => {
+  const folder = formatOne();
+  const { id: _, ...plan } = await readManifest(folder);
+  const manifest = await writeManifest(folder, { ...plan, version: "0.0.1" });
+  await expect(runShard(folder, manifest, 0, {})).rejects.toThrow("detsim's version was 0.0.1");
+});

@@ -1,7 +1,0 @@
-import { join } from "node:path";
-import { expect, test } from "vitest";
-import { typeCheck } from "./support/compiler.js";
-
-test("the promised types are inferred, and the promised compile errors occur", () => {
-  expect(typeCheck(join(__dirname, "types"))).toEqual({ status: 0, complaints: "" });
-});
