@@ -17,7 +17,7 @@ await build({
 chmodSync("dist/cli.js", 0o755);
 
 const page = await build({
-  entryPoints: ["src/tools/display/browser/page.ts", "src/display/browser/page.css"],
+  entryPoints: ["src/tools/display/browser/page.ts", "src/tools/display/browser/page.css"],
   outdir: "dist/browser",
   bundle: true,
   minify: true,
