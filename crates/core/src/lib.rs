@@ -9,6 +9,7 @@ pub mod limits;
 pub mod lit_bins;
 pub mod random;
 pub mod s2;
+pub mod scratch;
 pub mod tables;
 pub mod waveforms;
 
