@@ -4,7 +4,7 @@ use crate::failure::{run_number, whole};
 use crate::kernel::NativeCounts;
 use crate::table::NativeTable;
 use crate::work::{Promise, Work};
-use detsim_io::{describe, sensors};
+use detsim_io::{database, describe};
 use napi::Env;
 use napi::bindgen_prelude::{Float64Array, Int32Array};
 use napi_derive::napi;
@@ -87,13 +87,13 @@ pub struct NativeDetector {
 
 #[napi(ts_return_type = "Promise<NativeDetector>")]
 pub fn read_sensors(env: &Env, path: String, run: f64) -> Promise<'_> {
-    let convert = |list: Vec<sensors::Sensor>| NativeSensors {
+    let convert = |list: Vec<database::Sensor>| NativeSensors {
         sensor_id: Int32Array::new(list.iter().map(|sensor| sensor.id).collect()),
         x: Float64Array::new(list.iter().map(|sensor| sensor.x).collect()),
         y: Float64Array::new(list.iter().map(|sensor| sensor.y).collect()),
     };
     Work::background()?.start(env, move |_| {
-        let [pmts, sipms] = sensors::read_sensors(&path, run_number(run)?)?.map(convert);
+        let [pmts, sipms] = database::read_sensors(&path, run_number(run)?)?.map(convert);
         Ok(NativeDetector { pmts, sipms })
     })
 }

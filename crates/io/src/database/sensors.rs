@@ -1,61 +1,93 @@
 //! Sensor positions from IC's SQLite database.
 
+use super::{open, selected_run};
 use crate::error::refuse;
-use crate::signature::{Format, require_format};
 use crate::{Error, Result};
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::Connection;
 
-/// Run 0 stands for Monte Carlo, which uses the calibration of this run.
-const MONTE_CARLO_RUN: i64 = 3012;
-
+/// A sensor's id, and its position in mm.
 pub struct Sensor {
     pub id: i32,
     pub x: f64,
     pub y: f64,
 }
 
-const PMTS: &str = "SELECT DISTINCT SensorID, X, Y FROM ChannelPosition
-    WHERE SensorID < 100 AND Label LIKE 'PMT%' AND ?1 BETWEEN MinRun AND MaxRun
-      AND SensorID IN (SELECT SensorID FROM ChannelMapping WHERE ?1 BETWEEN MinRun AND MaxRun)
-    ORDER BY SensorID";
+struct SensorKind {
+    name: &'static str,
+    /// Picks its rows of ChannelPosition.
+    condition: &'static str,
+    described: &'static str,
+    /// The other tables that must list a sensor.
+    also_in: &'static [&'static str],
+}
 
-const SIPMS: &str = "SELECT DISTINCT SensorID, X, Y FROM ChannelPosition
-    WHERE SensorID > 100 AND ?1 BETWEEN MinRun AND MaxRun
-      AND SensorID IN (SELECT SensorID FROM ChannelMapping WHERE ?1 BETWEEN MinRun AND MaxRun)
-      AND SensorID IN (SELECT SensorID FROM ChannelGain WHERE ?1 BETWEEN MinRun AND MaxRun)
-    ORDER BY SensorID";
+const PMTS: SensorKind = SensorKind {
+    name: "PMTs",
+    condition: "SensorID < 100 AND Label LIKE 'PMT%'",
+    described: "a SensorID below 100 whose Label starts with PMT",
+    also_in: &["ChannelMapping"],
+};
+
+const SIPMS: SensorKind = SensorKind {
+    name: "SiPMs",
+    condition: "SensorID > 100",
+    described: "a SensorID above 100",
+    also_in: &["ChannelMapping", "ChannelGain"],
+};
 
 /// The PMTs and the SiPMs of a run, each in order of id.
 pub fn read_sensors(path: &str, run_number: i32) -> Result<[Vec<Sensor>; 2]> {
-    let run = if run_number == 0 { MONTE_CARLO_RUN } else { i64::from(run_number).abs() };
+    let run = selected_run(run_number);
     let read = || {
-        require_format(path, Format::Sqlite)?;
-        let database =
-            Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(not_ics)?;
-        Ok([select(&database, "PMTs", PMTS, run)?, select(&database, "SiPMs", SIPMS, run)?])
+        let database = open(path)?;
+        Ok([select(&database, &PMTS, run)?, select(&database, &SIPMS, run)?])
     };
     read().map_err(|error: Error| error.reading(path))
 }
 
-fn not_ics(error: rusqlite::Error) -> Error {
-    let cause = error.to_string();
-    let cause = cause.split(" in SELECT").next().unwrap_or_default();
-    Error::Input(format!(
-        "cannot be read as IC's sensor database ({cause}); check the path, or copy it again"
-    ))
-}
-
-fn select(database: &Connection, what: &str, query: &str, run: i64) -> Result<Vec<Sensor>> {
+fn select(database: &Connection, kind: &SensorKind, run: i64) -> Result<Vec<Sensor>> {
+    const IN_RUN: &str = "?1 BETWEEN MinRun AND MaxRun";
+    let listed = |table| format!(" AND SensorID IN (SELECT SensorID FROM {table} WHERE {IN_RUN})");
+    let query = format!(
+        "SELECT DISTINCT SensorID, X, Y FROM ChannelPosition WHERE {} AND {IN_RUN}{} ORDER BY SensorID",
+        kind.condition,
+        kind.also_in.iter().map(listed).collect::<String>()
+    );
     let sensor = |row: &rusqlite::Row| Ok(Sensor { id: row.get(0)?, x: row.get(1)?, y: row.get(2)? });
-    let sensors: Vec<Sensor> = database
-        .prepare(query)
-        .and_then(|mut query| query.query_map([run], sensor)?.collect())
-        .map_err(not_ics)?;
+    let sensors: Vec<Sensor> =
+        database.prepare(&query)?.query_map([run], sensor)?.collect::<rusqlite::Result<_>>()?;
     if sensors.is_empty() {
-        refuse!("there are no {what} for run {run}; check run_number");
+        return Err(Error::Input(why_none(database, kind, run)?));
     }
     if let Some(pair) = sensors.windows(2).find(|pair| pair[0].id == pair[1].id) {
         refuse!("sensor {} has two positions in run {run}; correct ChannelPosition", pair[0].id);
     }
     Ok(sensors)
+}
+
+/// Blames the run only if another run could have such sensors.
+fn why_none(database: &Connection, kind: &SensorKind, run: i64) -> Result<String> {
+    let SensorKind { name, condition, described, also_in } = kind;
+    let placed = format!("SensorID IN (SELECT SensorID FROM ChannelPosition WHERE {condition})");
+    let (mut first, mut last) = (0.0, f64::INFINITY);
+    for table in ["ChannelPosition"].iter().chain(*also_in) {
+        let query = format!("SELECT min(MinRun), max(MaxRun) FROM {table} WHERE {placed}");
+        let runs: (Option<f64>, Option<f64>) = database.query_row(&query, [], |row| row.try_into())?;
+        let (Some(from), Some(to)) = runs else {
+            return Ok(format!(
+                "there are no {name} for any run: {table} has no row of one ({described}, with a MinRun and a \
+                 MaxRun); add them, or correct detector_db"
+            ));
+        };
+        (first, last) = (from.max(first), to.min(last));
+    }
+    Ok(match first <= last {
+        true => format!(
+            "there are no {name} for run {run} (their rows span runs {first} to {last}); check run_number"
+        ),
+        false => format!(
+            "there are no {name} for any run: ChannelPosition and {} have no run in common; correct their MinRun and MaxRun",
+            also_in.join(" and ")
+        ),
+    })
 }
