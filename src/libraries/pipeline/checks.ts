@@ -1,17 +1,37 @@
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
-import { MAIN, type Plan } from "./plan.js";
+import { MAIN, type Plan, plans } from "./plan.js";
+import { isSource } from "./reader.js";
 
 /** A user's function, once the builder's types have done their work. */
 export type Fn = (...values: unknown[]) => unknown;
 
 export function checkFunction(kind: string, fn: unknown): Fn {
   if (typeof fn !== "function") throw new NetworkError(`${kind} needs a function, not ${describe(fn)}`);
-  return fn as Fn;
+  const plan = plans.get(fn);
+  return plan ? overItem(kind, fn as Fn, plan) : (fn as Fn);
+}
+
+/** A network that ends in a value is a function of a source, so it may stand for a function of an item. */
+function overItem(kind: string, network: Fn, plan: Plan): Fn {
+  const remedy =
+    "use through(sub) or branch(sub) to send the items down it, or (item) => sub(item) to run it over " +
+    "the contents of each item";
+  if (plan.ends !== "with a value") throw new NetworkError(`${kind} needs a function, not a pipe: ${remedy}`);
+  const run = (item: unknown) => {
+    if (typeof item !== "string" && isSource(item)) return network(item);
+    throw new NetworkError(`${kind} was given a pipe that ends, and the item is not a list: ${remedy}`);
+  };
+  return Object.defineProperty(run, "name", { value: "" });
 }
 
 export function isAsyncFunction(fn: unknown): boolean {
-  return Object.prototype.toString.call(fn) === "[object AsyncFunction]";
+  return Object.prototype.toString.call(fn) === "[object AsyncFunction]" || isAsyncNetwork(fn);
+}
+
+function isAsyncNetwork(fn: unknown): boolean {
+  const plan = plans.get(fn as object);
+  return plan?.ends === "with a value" && plan.isAsync;
 }
 
 export function checkSync(kind: string, fn: unknown, remedy = "compute the value with mapAsync first"): Fn {

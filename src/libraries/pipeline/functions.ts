@@ -18,10 +18,18 @@ export function fieldOf(item: unknown, key: PropertyKey): unknown {
   return (item as Record<PropertyKey, unknown>)[key];
 }
 
+declare const field: unique symbol;
+
+/** What `get` gives: a function that reads one field of any record that has it. */
+export interface Getter<Key extends PropertyKey> {
+  <Item extends { readonly [K in Key]: unknown }>(item: Item): Item[Key];
+  readonly [field]: Key;
+}
+
 /** Reads one field. */
-export function get<const Key extends PropertyKey>(key: Key) {
+export function get<const Key extends PropertyKey>(key: Key): Getter<Key> {
   checkFields("get", [key]);
-  return <Item extends { readonly [K in Key]: unknown }>(item: Item): Item[Key] => item[key];
+  return ((item: unknown) => fieldOf(item, key)) as Getter<Key>;
 }
 
 /** Makes a function of several arguments into a function of a tuple, or of the named fields of a record. */
@@ -43,7 +51,8 @@ export function use<Item, Rest extends unknown[], Result>(
   fn: (item: Item, ...rest: Rest) => Result,
   ...rest: NoInfer<Rest>
 ): (item: Item) => Result {
-  return standInFor(checkFunction("use", fn), (item: Item) => fn(item, ...rest));
+  checkFunction("use", fn);
+  return standInFor(fn, (item: Item) => fn(item, ...rest));
 }
 
 /** A function's name is its stage's default label. */

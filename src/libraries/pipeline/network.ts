@@ -3,7 +3,7 @@ import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
 import { type DrawOptions, toMermaid } from "./mermaid.js";
 import { capped } from "./outputs.js";
-import { Plan } from "./plan.js";
+import { Plan, plans } from "./plan.js";
 import type { Source } from "./reader.js";
 import { type RunOptions, run } from "./run.js";
 import type { Flatten, FreshName, NoOutputs, Nothing, Result, Returned, Shaped } from "./types.js";
@@ -22,8 +22,6 @@ interface CallableNetwork<In, Main, Named, Async extends boolean>
   /** The same as calling it. */
   readonly run: Runner<In, Result<Main, Named>, Async>;
 }
-
-const plans = new WeakMap<object, Plan>();
 
 /** A base class whose instances are functions. */
 const Callable = function (plan: Plan) {

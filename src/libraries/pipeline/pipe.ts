@@ -32,11 +32,28 @@ export class Pipe<In, Out = In, Named = T.NoOutputs, Async extends boolean = fal
 > {
   readonly isOpen = true;
 
-  map<R>(fn: (item: Out) => T.Sync<R>, label?: string): Pipe<In, R, Named, Async> {
-    return add(this, stages.map(fn, label));
+  map<R, N, A extends boolean>(
+    sub: T.Open<Out, R, N, A> & T.NoClash<N, Named>,
+    label?: string,
+  ): Pipe<In, R, T.Flatten<Named & N>, T.Either<Async, A>>;
+  map<M, N>(network: T.OverItem<Out, M, N, false>, label?: string): Pipe<In, T.Result<M, N>, Named, Async>;
+  map<R>(fn: T.ItemFunction<Out, T.Sync<R>>, label?: string): Pipe<In, R, Named, Async>;
+  map(fn: unknown, label?: string): unknown {
+    return wrap(mapping(planOf(this), fn, label));
   }
-  mapAsync<R>(fn: (item: Out) => R, label?: string): Pipe<In, Awaited<R>, Named, true> {
-    return add(this, stages.map(fn, label, true));
+  mapAsync<R, N>(
+    sub: T.Open<Out, R, N, boolean> & T.NoClash<N, Named>,
+    label?: string,
+  ): Pipe<In, R, T.Flatten<Named & N>, true>;
+  mapAsync<M, N>(
+    network: T.OverItem<Out, M, N, boolean>,
+    label?: string,
+  ): Pipe<In, T.Result<M, N>, Named, true>;
+  mapAsync<R>(fn: T.ItemFunction<Out, R>, label?: string): Pipe<In, Awaited<R>, Named, true>;
+  mapAsync(fn: unknown, label?: string): unknown {
+    if (!(fn instanceof Pipe)) return add(this, stages.map(fn, label, true));
+    const plan = mapping(planOf(this), fn, label);
+    return wrap(plan.isAsync ? plan : plan.with(stages.map((item: unknown) => item, undefined, true)));
   }
 
   filter<R extends Out>(test: (item: Out) => item is R, label?: string): Pipe<In, R, Named, Async>;
@@ -279,7 +296,7 @@ export class Pipe<In, Out = In, Named = T.NoOutputs, Async extends boolean = fal
   }
 
   /** The main stream, computed as `for await` asks for it. The iterator returns the named outputs. */
-  stream(source: Source<In>, options?: RunOptions): AsyncIterableIterator<Out, Rest<Named>, undefined> {
+  stream(source: Source<In>, options?: RunOptions): T.ItemStream<Out, Rest<Named>> {
     return stream(planOf(this), source, options) as never;
   }
   /** The same for a sync pipe and a plain `for`. */
@@ -314,7 +331,7 @@ type Continued<In, Named, Async extends boolean, Built> =
       : never;
 
 /** The result is `never` so that it takes the type that the calling method declares. */
-function wrap(plan: Plan): never {
+export function wrap(plan: Plan): never {
   return (plan.ends ? new Network(plan) : new Pipe(plan)) as never;
 }
 
@@ -322,32 +339,20 @@ function add(to: object, stage: Stage): never {
   return wrap(planOf(to).with(stage));
 }
 
+/** Goes on with a function of each item, or with a sub-pipe. */
+export function mapping(plan: Plan, stage: unknown, label?: string): Plan {
+  return stage instanceof Pipe ? through(plan, planOf(stage), label) : plan.with(stages.map(stage, label));
+}
+
 function planOrFunction(component: unknown): unknown {
   return component instanceof Network ? planOf(component) : component;
 }
 
 function build(sub: unknown): Plan {
-  return planOf(typeof sub === "function" && !(sub instanceof Network) ? sub(pipe()) : sub);
+  return planOf(typeof sub === "function" && !(sub instanceof Network) ? sub(wrap(Plan.EMPTY)) : sub);
 }
 
 function builder(body: unknown): (resource: () => unknown) => Plan {
   const make = checkFunction("using", body);
-  return (resource) => planOf(make(pipe(), resource));
-}
-
-type Step<From, To> = (item: From) => T.Sync<To>;
-
-/** Starts a pipe: an empty one for items of a given type, or one that maps with each function in turn. */
-export function pipe<In>(): Pipe<In>;
-export function pipe<In, A>(a: Step<In, A>): Pipe<In, A>;
-export function pipe<In, A, B>(a: Step<In, A>, b: Step<A, B>): Pipe<In, B>;
-export function pipe<In, A, B, C>(a: Step<In, A>, b: Step<A, B>, c: Step<B, C>): Pipe<In, C>;
-export function pipe<In, A, B, C, D>(
-  a: Step<In, A>,
-  b: Step<A, B>,
-  c: Step<B, C>,
-  d: Step<C, D>,
-): Pipe<In, D>;
-export function pipe(...functions: unknown[]): unknown {
-  return wrap(new Plan(functions.map((fn) => stages.map(fn))));
+  return (resource) => planOf(make(wrap(Plan.EMPTY), resource));
 }

@@ -123,6 +123,9 @@ export class Plan {
   }
 }
 
+/** The plan behind each network. */
+export const plans = new WeakMap<object, Plan>();
+
 export function cannotPull(where: string): NetworkError {
   return new NetworkError(
     `into cannot run in constant space ${where}, because a sync consumer cannot be paused: ` +

@@ -21,6 +21,13 @@ export interface Open<In, Out, Named, Async extends boolean> extends Shaped<In, 
   readonly isOpen: true;
 }
 
+/** A network that ends in a value, as a function of an item that is itself a source. */
+export type OverItem<Item, Main, Named, Async extends boolean> = [Item] extends [
+  Async extends true ? Iterable<unknown> | AsyncIterable<unknown> : Iterable<unknown>,
+]
+  ? Shaped<ElementOf<Item>, Main, Named, Async> & { readonly isOpen?: undefined }
+  : never;
+
 /**
  * A function of one item. A pipe is a function too, but of a source, and its `this` keeps it from
  * passing for one of these when the item is iterable.
@@ -85,3 +92,8 @@ export type Zipped<Keys extends readonly PropertyKey[], Values> = {
 } & {};
 export type ElementOf<Items> =
   Items extends AsyncIterable<infer Item> ? Item : Items extends Iterable<infer Item> ? Item : never;
+
+/** Items for `for await`. Spelt out, as `AsyncIterableIterator` has no `Return` before TypeScript 5.6. */
+export interface ItemStream<Item, Return> extends AsyncIterator<Item, Return, undefined> {
+  [Symbol.asyncIterator](): ItemStream<Item, Return>;
+}
