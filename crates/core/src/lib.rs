@@ -8,6 +8,7 @@ pub mod hits;
 pub mod limits;
 pub mod lit_bins;
 pub mod random;
+pub mod response;
 pub mod s2;
 pub mod scratch;
 pub mod tables;

@@ -43,6 +43,12 @@ impl Key {
 pub struct Stream(Xoshiro256PlusPlus);
 
 impl Stream {
+    /// 64 random bits.
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
     /// Uniform on [0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {

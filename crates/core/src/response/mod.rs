@@ -1,0 +1,36 @@
+//! What the sensors make of their light, as hypathia and diomira share it: the spread of a charge, a
+//! SiPM's gain, noise and zero suppression, and the grouping of samples into peaks.
+
+mod alias;
+mod constants;
+mod draws;
+mod peaks;
+mod sipm;
+mod suppression;
+
+pub use constants::{NoiseSpectra, SipmCalibration, SipmConstants};
+pub use draws::Draws;
+pub use peaks::PeakSearch;
+pub use sipm::{Rounding, SipmChannel, SipmResponse};
+pub use suppression::Suppression;
+
+use crate::random::Stream;
+
+/// The charge, in photoelectrons, that a sensor measures for `count` of them, if one has the relative
+/// standard deviation `spread`: max(0, Normal(count, spread × √count)).
+///
+/// Nothing is drawn where the count or the spread is 0.
+///
+/// ```
+/// use detsim_core::{random::Key, response::smear};
+/// let mut stream = Key::from_seed(1).stream();
+/// assert_eq!(smear(100.0, 0.0, &mut stream), 100.0);
+/// assert!((smear(100.0, 0.3, &mut stream) - 100.0).abs() < 5.0 * 3.0);
+/// ```
+#[inline]
+pub fn smear(count: f64, spread: f64, stream: &mut Stream) -> f64 {
+    if spread == 0.0 || count == 0.0 {
+        return count;
+    }
+    (count + spread * count.sqrt() * stream.normal()).max(0.0)
+}
