@@ -54,11 +54,13 @@ pub const TABLE_VALUES: Limit = Limit::new("values in one table", 200_000_000, C
 pub const COLUMNS: Limit = Limit::new("columns in an HDF5 table", 10_000, "check that the file is whole");
 pub const LATTICE_NODES: Limit =
     Limit::new("lattice nodes in a light table", 20_000_000, "check its pitch and its radius");
+pub const NOISE_BINS: Limit =
+    Limit::new("bins in a noise spectrum", 16_384, "give all SiPMs the same bin centres");
 pub const NOISE_LEVELS: Limit =
     Limit::new("ADC levels in one SiPM's noise", 16_384, "check its gain and the bins of its spectrum");
 pub const DRAWS: Limit = Limit::new("random draws in one call", 100_000_000, "draw them in parts");
 
-pub const ALL: [&Limit; 15] = [
+pub const ALL: [&Limit; 16] = [
     &ELECTRONS,
     &LISTED_ELECTRONS,
     &S1_PHOTOELECTRONS,
@@ -72,6 +74,7 @@ pub const ALL: [&Limit; 15] = [
     &TABLE_VALUES,
     &COLUMNS,
     &LATTICE_NODES,
+    &NOISE_BINS,
     &NOISE_LEVELS,
     &DRAWS,
 ];

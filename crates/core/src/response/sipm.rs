@@ -104,7 +104,8 @@ impl SipmChannel {
         for (&floor, &weight) in floors.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0) {
             let (last, mut below) = (cells.of(floor + width), 0.0);
             for cell in cells.of(floor)..=last {
-                let share = if cell == last { 1.0 } else { ((cells.top(cell) - floor) / width).clamp(below, 1.0) };
+                let share =
+                    if cell == last { 1.0 } else { ((cells.top(cell) - floor) / width).clamp(below, 1.0) };
                 dark[(cell - first_cell) as usize] += weight * (share - below);
                 below = share;
             }

@@ -1,7 +1,12 @@
 //! IC's SQLite database of sensors and their constants.
 
+mod calibration;
+mod noise;
+mod pages;
 mod sensors;
 
+pub use calibration::{Calibration, read_calibration};
+pub use noise::read_noise_spectra;
 pub use sensors::{Sensor, read_sensors};
 
 use crate::error::refuse;

@@ -37,12 +37,12 @@ const SIPMS: SensorKind = SensorKind {
 
 /// The PMTs and the SiPMs of a run, each in order of id.
 pub fn read_sensors(path: &str, run_number: i32) -> Result<[Vec<Sensor>; 2]> {
-    let run = selected_run(run_number);
-    let read = || {
-        let database = open(path)?;
-        Ok([select(&database, &PMTS, run)?, select(&database, &SIPMS, run)?])
-    };
+    let read = || select_sensors(&open(path)?, selected_run(run_number));
     read().map_err(|error: Error| error.reading(path))
+}
+
+pub(super) fn select_sensors(database: &Connection, run: i64) -> Result<[Vec<Sensor>; 2]> {
+    Ok([select(database, &PMTS, run)?, select(database, &SIPMS, run)?])
 }
 
 fn select(database: &Connection, kind: &SensorKind, run: i64) -> Result<Vec<Sensor>> {
