@@ -49,9 +49,18 @@ impl Alias {
 
     #[inline(always)]
     pub fn pick(&self, bits: u32) -> u32 {
-        let mask = self.0.len() as u32 - 1;
-        let entry = self.0[(bits & mask) as usize];
-        std::hint::select_unpredictable(bits | mask < entry, bits, entry) & mask
+        pick(&self.0, bits)
+    }
+
+    /// Turns each word of random bits into `first` + an index.
+    #[inline(always)]
+    pub fn pick_all(&self, words: &mut [u32], first: u32) {
+        let table = &self.0[..];
+        // Told this, the compiler checks no bounds in the loop, and gives it vector instructions.
+        assert!(!table.is_empty());
+        for word in words {
+            *word = first.wrapping_add(pick(table, *word));
+        }
     }
 
     /// The probability of each index, as the table draws it.
@@ -66,6 +75,13 @@ impl Alias {
         }
         probabilities
     }
+}
+
+#[inline(always)]
+fn pick(table: &[u32], bits: u32) -> u32 {
+    let mask = table.len() - 1;
+    let entry = table[bits as usize & mask];
+    std::hint::select_unpredictable(bits | (mask as u32) < entry, bits, entry) & mask as u32
 }
 
 #[cfg(test)]

@@ -134,10 +134,9 @@ impl SipmChannel {
 
     /// Draws the cells of samples without light, each by one look-up.
     pub fn draw_dark(&self, draws: &mut Draws, cells: &mut [i32]) {
-        draws.fill(bytemuck::cast_slice_mut(cells));
-        for cell in cells {
-            *cell = self.first_cell + self.dark.pick(*cell as u32) as i32;
-        }
+        let words = bytemuck::cast_slice_mut(cells);
+        draws.fill(words);
+        dispatch!(draws.level, _simd => self.dark.pick_all(words, self.first_cell as u32));
     }
 
     /// Draws the cell of a sample with `count` photoelectrons.
