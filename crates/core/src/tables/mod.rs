@@ -8,7 +8,7 @@ mod psf_layers;
 mod s1;
 
 pub use pmt::{PmtTable, PointRows};
-pub use psf::SipmPsf;
+pub use psf::{SipmPsf, uneven_distances};
 pub use s1::S1Table;
 
 use crate::compute::{LANES, Lanes};
@@ -54,6 +54,11 @@ pub trait LightTable: Send + Sync {
 
     /// Photoelectrons in `sensor` from `slice`, per photon of an electron within the active radius.
     fn value(&self, x: f64, y: f64, sensor: usize, slice: usize) -> f64;
+
+    /// Roughly the memory that the table holds.
+    fn bytes(&self) -> usize {
+        0
+    }
 
     /// The values of all slices at once.
     fn values(&self, x: f64, y: f64, sensor: usize, by_slice: &mut [f64]) {
@@ -106,13 +111,16 @@ pub trait Thinning: Sync {
     fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection>;
 }
 
+/// IC takes a value above 1 as a mean like any other. This bound only keeps every sum finite.
+const LARGEST_VALUE: f64 = 1e6;
+
 /// Checks the rows of a table, `width` values each, and multiplies them by `scale`.
 fn scaled_probabilities(values: &[f64], width: usize, scale: f64) -> Result<Vec<f64>> {
     limits::TABLE_VALUES.check(values.len() as f64)?;
     ensure!(!values.is_empty(), "the table has no rows");
     for (index, value) in values.iter().enumerate() {
         ensure!(
-            (0.0..=1.0).contains(value),
+            (0.0..=LARGEST_VALUE).contains(value),
             "row {}, value column {} holds {value}; a light table holds probabilities, from 0 to 1",
             index / width,
             index % width

@@ -126,6 +126,11 @@ impl LightTable for PmtTable {
         &self.geometry
     }
 
+    fn bytes(&self) -> usize {
+        size_of_val(&self.row_of_node[..])
+            + self.tiles.iter().map(|tile| size_of_val(&tile[..])).sum::<usize>()
+    }
+
     fn value(&self, x: f64, y: f64, sensor: usize, _slice: usize) -> f64 {
         self.tiles[sensor / LANES][self.row(x, y) as usize].0[sensor % LANES]
     }

@@ -21,26 +21,33 @@ pub(super) struct Rings {
     pub count: usize,
 }
 
+/// What keeps a PSF's distances from being even steps from 0, if anything does.
+pub fn uneven_distances(distances: &[f64]) -> Option<String> {
+    let &[first, second, ..] = distances else { return None };
+    let step = second - first;
+    if !(0.0..step).contains(&first) {
+        return Some(format!("dist_xy begins {first}, {second}, but should ascend from 0"));
+    }
+    let row = distances.windows(2).position(|pair| (pair[1] - pair[0] - step).abs() > 1e-3 * step)? + 1;
+    let (from, to) = (distances[row - 1], distances[row]);
+    Some(format!("dist_xy goes from {from} to {to} in row {row}, but should ascend in even steps of {step}"))
+}
+
 impl Rings {
     fn new(distances: &[f64]) -> Result<Self> {
         require_coordinates("dist_xy", distances)?;
         ensure!(distances.len() >= 2, "dist_xy has {} rows; a PSF needs at least 2", distances.len());
-        let (first, step) = (distances[0], distances[1] - distances[0]);
-        ensure!(
-            step >= 1e-6 && (0.0..step).contains(&first),
-            "dist_xy begins {first}, {}; it must ascend from 0, or from less than one step",
-            distances[1]
-        );
-        for (row, pair) in distances.windows(2).enumerate() {
+        let (step, count) = (distances[1] - distances[0], distances.len());
+        let reach = distances.iter().copied().fold(0.0, f64::max);
+        if let Some(fault) = uneven_distances(distances) {
+            // IC too goes by the first step alone, which works while every distance has a row.
             ensure!(
-                (pair[1] - pair[0] - step).abs() <= 1e-3 * step,
-                "dist_xy goes from {} to {} in row {}; it must ascend in even steps of {step}",
-                pair[0],
-                pair[1],
-                row + 1
+                distances[0] >= 0.0 && reach / step <= count as f64 + 1e-9 && step > 0.0,
+                "{fault}; correct it"
             );
         }
-        Ok(Self { step, reach: distances[distances.len() - 1], count: distances.len() })
+        ensure!(step >= 1e-6, "dist_xy has steps of {step} mm; check its unit");
+        Ok(Self { step, reach, count })
     }
 
     #[inline]
@@ -105,6 +112,12 @@ impl SipmPsf {
 impl LightTable for SipmPsf {
     fn geometry(&self) -> &Geometry {
         &self.geometry
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.positions[..])
+            + 2 * size_of_val(&self.values[..])
+            + self.layers.iter().map(Layer::bytes).sum::<usize>()
     }
 
     fn value(&self, x: f64, y: f64, sensor: usize, slice: usize) -> f64 {

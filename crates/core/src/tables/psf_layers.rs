@@ -83,6 +83,10 @@ impl Layer {
         self.height * f64::from(self.longest_list)
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.starts[..]) + size_of_val(&self.sensors[..])
+    }
+
     /// A candidate is alive if the place that it drew in its list holds a sensor.
     pub fn propose(
         &self,

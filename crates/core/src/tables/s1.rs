@@ -75,6 +75,11 @@ impl S1Table {
         self.radius
     }
 
+    /// Roughly the memory that the table holds.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.row_of_node[..]) + size_of_val(&self.cumulative[..])
+    }
+
     fn node(&self, x: f64, y: f64, z: f64) -> usize {
         self.axes
             .iter()

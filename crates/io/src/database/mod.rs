@@ -1,11 +1,13 @@
 //! IC's SQLite database of sensors and their constants.
 
 mod calibration;
+mod new_database;
 mod noise;
 mod pages;
 mod sensors;
 
 pub use calibration::{Calibration, read_calibration};
+pub use new_database::write_sensors;
 pub use noise::read_noise_spectra;
 pub use sensors::{Sensor, read_sensors};
 
@@ -50,11 +52,15 @@ pub fn open(path: &str) -> Result<Connection> {
     }
 }
 
+fn uri(path: &str, parameter: &str) -> String {
+    let escaped: String = path.bytes().map(|byte| format!("%{byte:02X}")).collect();
+    format!("file:{escaped}?{parameter}")
+}
+
 /// All later queries see the database as it is now.
 fn begin_reading(path: &str, parameter: &str, wait: Duration) -> rusqlite::Result<Connection> {
-    let escaped: String = path.bytes().map(|byte| format!("%{byte:02X}")).collect();
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    let database = Connection::open_with_flags(format!("file:{escaped}?{parameter}"), flags)?;
+    let database = Connection::open_with_flags(uri(path, parameter), flags)?;
     database.busy_timeout(wait)?;
     database.execute_batch("BEGIN")?;
     database.query_row("SELECT count(*) FROM sqlite_master", [], |_| Ok(()))?;

@@ -5,11 +5,13 @@
 mod chunks;
 mod inflater;
 mod layout;
+mod pandas;
 mod table_reader;
 mod table_writer;
 
 pub use chunks::{StoredChunks, create_chunked, write_chunk};
 pub use layout::element_kind;
+pub use pandas::read_frame;
 pub use table_reader::TableReader;
 pub use table_writer::TableWriter;
 
