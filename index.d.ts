@@ -38,12 +38,16 @@ export declare class NativeS1Table {
   get radius(): number
   get warnings(): Array<NativeWarning>
   value(x: number, y: number, z: number, sensor: number): number
+  /** Frees the table now, or when the jobs that use it end. */
+  close(): void
 }
 
 export declare class NativeS2Table {
   get geometry(): NativeGeometry
   get warnings(): Array<NativeWarning>
   value(x: number, y: number, sensor: number, slice: number): number
+  /** Frees the table now, or when the jobs that use it end. */
+  close(): void
 }
 
 export declare class NativeSimulator {
@@ -89,6 +93,8 @@ export declare class Work {
   buildS1Table(rows: NativePointRows, z: Float64Array, radius: number): Promise<NativeS1Table>
   buildPmtTable(rows: NativePointRows, pitchX: number, pitchY: number, region: NativeRegion): Promise<NativeS2Table>
   buildSipmTable(sensors: NativePositions, distances: Float64Array, values: Float64Array, region: NativeRegion): Promise<NativeS2Table>
+  /** Writes `/group/LightTable` and `/group/Config`. */
+  writeLightTable(target: NativeTarget, group: string, rows: NativeTable, config: NativeTable): Promise<void>
   createOutput(target: NativeTarget, simulator: NativeSimulator, reader: NativeReader, options: NativeOutputOptions): Promise<NativeWriter>
   /** `configuration` has the columns `param_key` and `param_value`. */
   createHitsFile(target: NativeTarget, configuration: NativeTable): Promise<NativeHitsWriter>
@@ -298,6 +304,15 @@ export interface NativeSetting {
   value: string
 }
 
+/** A light table as it is stored, whether or not it would load. */
+export interface NativeStoredTable {
+  kind: 'S1' | 'S2' | 'PSF'
+  parameters: Array<[string, string]>
+  /** The columns of light: one for each PMT, or for each slice of the EL gap. */
+  channels: Array<string>
+  rows: NativeTable
+}
+
 export interface NativeSurvey {
   /** The events in the range. */
   events: number
@@ -337,6 +352,8 @@ export interface NativeWarning {
   message: string
 }
 
+export declare function readLightTable(path: string): Promise<NativeStoredTable>
+
 export declare function readSensors(path: string, run: number): Promise<NativeDetector>
 
 export declare function readTable(path: string, node: string, start?: number | undefined | null, stop?: number | undefined | null): Promise<NativeTable>
@@ -344,3 +361,5 @@ export declare function readTable(path: string, node: string, start?: number | u
 export declare function readWaveforms(path: string, node: string, buffer: number): Promise<NativeCounts>
 
 export declare function vectorLevels(): Array<string>
+
+export declare function writeSensors(target: NativeTarget, detector: NativeDetector): Promise<void>

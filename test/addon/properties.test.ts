@@ -1,5 +1,5 @@
 // Whatever reaches an entry of the addon, it answers with a result or a typed error.
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import {
   DetsimError,
@@ -164,6 +164,42 @@ survives(
   800,
 );
 
+const lightRows = { rows: 2, columns: [{ name: "x", kind: "f64", floats: floats(0, 1) }] };
+const saved = (name: string) => ({ path: at(name), name });
+survives(
+  "Work.writeLightTable",
+  [saved("light.h5"), "LT", lightRows, lightRows],
+  (...given) => work.writeLightTable(...given),
+  40,
+);
+const someSensors = { sensor_id: Int32Array.of(1, 2, 3), ...positions };
+survives(
+  "writeSensors",
+  [saved("sensors.sqlite3"), { pmts: someSensors, sipms: someSensors }],
+  (...given) => {
+    rmSync(at("sensors.sqlite3"), { force: true });
+    return entries.writeSensors(...given);
+  },
+  40,
+);
+survives(
+  "NativeS1Table.close NativeS2Table.close",
+  [1],
+  async (x) => {
+    const tables = [
+      await work.buildS1Table(rows, floats(0, 9), 50),
+      await work.buildPmtTable(rows, 20, 20, region),
+    ];
+    for (const table of tables) {
+      table.value(x, 0, 0, 0);
+      table.close();
+      table.close();
+      expect(() => table.value(0, 0, 0, 0)).toThrow(/has been freed/);
+    }
+  },
+  40,
+);
+
 const physics = {
   ...{
     ws: 4e-5,
@@ -314,6 +350,7 @@ survives(
 
 const READING_REFERENCE_FILES = [
   "readSensors",
+  "readLightTable",
   "Work.loadS1Table",
   "Work.loadPmtTable",
   "Work.loadSipmTable",
@@ -321,6 +358,7 @@ const READING_REFERENCE_FILES = [
 describeWithData("the entries that read tables and databases", () => {
   const overrides = { gap: 6, radius: 208, pitchX: 60, pitchY: 60, pitchZ: 1 };
   survives("readSensors", [data("new/localdb.sqlite3"), 0], entries.readSensors, 60);
+  survives("readLightTable", [data("new/coarse_sipm_psf.h5")], entries.readLightTable, 20);
   survives(
     "Work.loadS1Table",
     [data("new/coarse_s1_table.h5"), overrides],

@@ -1,12 +1,11 @@
 //! Reading what files hold.
 
-use crate::failure::{run_number, whole};
+use crate::failure::whole;
 use crate::kernel::NativeCounts;
 use crate::table::NativeTable;
 use crate::work::{Promise, Work};
-use detsim_io::{database, describe};
+use detsim_io::describe;
 use napi::Env;
-use napi::bindgen_prelude::{Float64Array, Int32Array};
 use napi_derive::napi;
 
 #[napi(ts_return_type = "Promise<NativeTable>")]
@@ -69,31 +68,4 @@ pub fn list_nodes(env: &Env, path: String) -> Promise<'_> {
     };
     Work::background()?
         .start(env, move |_| Ok(describe::list_nodes(&path)?.into_iter().map(convert).collect::<Vec<_>>()))
-}
-
-#[napi(object)]
-pub struct NativeSensors {
-    #[napi(js_name = "sensor_id")]
-    pub sensor_id: Int32Array,
-    pub x: Float64Array,
-    pub y: Float64Array,
-}
-
-#[napi(object)]
-pub struct NativeDetector {
-    pub pmts: NativeSensors,
-    pub sipms: NativeSensors,
-}
-
-#[napi(ts_return_type = "Promise<NativeDetector>")]
-pub fn read_sensors(env: &Env, path: String, run: f64) -> Promise<'_> {
-    let convert = |list: Vec<database::Sensor>| NativeSensors {
-        sensor_id: Int32Array::new(list.iter().map(|sensor| sensor.id).collect()),
-        x: Float64Array::new(list.iter().map(|sensor| sensor.x).collect()),
-        y: Float64Array::new(list.iter().map(|sensor| sensor.y).collect()),
-    };
-    Work::background()?.start(env, move |_| {
-        let [pmts, sipms] = database::read_sensors(&path, run_number(run)?)?.map(convert);
-        Ok(NativeDetector { pmts, sipms })
-    })
 }

@@ -1,5 +1,6 @@
-//! The electron loop on JavaScript's own arrays. Nothing is copied on the way in or out.
+//! The electron loop, on a copy of JavaScript's electrons.
 
+use crate::arrays::{Float64Array, Int32Array, Uint32Array};
 use crate::failure::{Outcome, whole};
 use crate::light_tables::NativeS2Table;
 use crate::work::{Promise, Work};
@@ -8,7 +9,6 @@ use detsim_core::random::Key;
 use detsim_core::s2::{self, Timing};
 use detsim_core::waveforms::{Counts, Waveforms};
 use napi::Env;
-use napi::bindgen_prelude::{Float64Array, Int32Array, Uint32Array};
 use napi_derive::napi;
 
 #[napi(object)]
@@ -78,7 +78,7 @@ impl Work {
         table: &NativeS2Table,
         timing: NativeTiming,
     ) -> Promise<'env> {
-        let table = table.table.clone();
+        let table = table.get()?;
         self.start(env, move |compute| {
             let Waveforms { bins, offsets, bin, value } =
                 s2::expected_waveforms(electrons.view()?, &*table, &timing.into(), compute)?;
@@ -100,7 +100,7 @@ impl Work {
         timing: NativeTiming,
         seed: f64,
     ) -> Promise<'env> {
-        let table = table.table.clone();
+        let table = table.get()?;
         self.start(env, move |compute| {
             let key = Key::from_seed(whole("the seed", seed)? as u64);
             Ok(NativeCounts::from(s2::sample_waveforms(
@@ -122,7 +122,7 @@ impl Work {
         table: &NativeS2Table,
         timing: NativeTiming,
     ) -> Promise<'env> {
-        let table = table.table.clone();
+        let table = table.get()?;
         self.start(env, move |_| {
             Ok(Float64Array::new(s2::reference_waveforms(electrons.view()?, &*table, &timing.into())?))
         })

@@ -1,99 +1,15 @@
-//! Light tables, from files and from arrays.
+//! Light tables, from files and from arrays, and to files.
 
-use crate::failure::{Failure, NativeWarning, Outcome, now, warnings, whole};
+use crate::arrays::Float64Array;
+use crate::failure::{Failure, Outcome, whole};
+use crate::output::NativeTarget;
+use crate::table::NativeTable;
+pub use crate::table_handles::{NativeS1Table, NativeS2Table};
 use crate::work::{Promise, Work};
-use detsim_core::tables::{LightTable, PmtTable, PointRows, S1Table, SipmPsf};
-use detsim_io::Warning;
-use detsim_io::light_tables::{self as files, Overrides};
+use detsim_core::tables::{PmtTable, PointRows, S1Table, SipmPsf, uneven_distances};
+use detsim_io::light_tables::{self as files, Overrides, StoredTable, TableKind};
 use napi::Env;
-use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
-use std::sync::Arc;
-
-#[napi(js_name = "NativeS2Table")]
-pub struct NativeS2Table {
-    pub(crate) table: Arc<dyn LightTable>,
-    warnings: Vec<Warning>,
-}
-
-#[napi(js_name = "NativeS1Table")]
-pub struct NativeS1Table {
-    pub(crate) table: Arc<S1Table>,
-    warnings: Vec<Warning>,
-}
-
-#[napi(object)]
-pub struct NativeGeometry {
-    pub sensors: u32,
-    pub slices: u32,
-    pub gap: f64,
-    pub radius: f64,
-}
-
-fn index(name: &str, value: f64, count: usize) -> Outcome<usize> {
-    (whole(name, value).ok().filter(|&index| index < count)).ok_or_else(|| {
-        Failure::argument(format!("{name} is {value}; it must be a whole number below {count}"))
-    })
-}
-
-#[napi]
-impl NativeS2Table {
-    fn new((table, warnings): (impl LightTable + 'static, Vec<Warning>)) -> Self {
-        Self { table: Arc::new(table), warnings }
-    }
-
-    #[napi(getter)]
-    pub fn geometry(&self) -> NativeGeometry {
-        let geometry = self.table.geometry();
-        let (sensors, slices) = (geometry.sensors as u32, geometry.slices as u32);
-        NativeGeometry { sensors, slices, gap: geometry.gap, radius: geometry.radius }
-    }
-
-    #[napi(getter)]
-    pub fn warnings(&self) -> Vec<NativeWarning> {
-        warnings(&self.warnings)
-    }
-
-    #[napi]
-    pub fn value(&self, x: f64, y: f64, sensor: f64, slice: f64) -> napi::Result<f64> {
-        now(|| {
-            let geometry = self.table.geometry();
-            let sensor = index("the sensor", sensor, geometry.sensors)?;
-            let slice = index("the slice", slice, geometry.slices)?;
-            Ok(if geometry.is_active(x, y) { self.table.value(x, y, sensor, slice) } else { 0.0 })
-        })
-    }
-}
-
-#[napi]
-impl NativeS1Table {
-    fn new((table, warnings): (S1Table, Vec<Warning>)) -> Self {
-        Self { table: Arc::new(table), warnings }
-    }
-
-    #[napi(getter)]
-    pub fn sensors(&self) -> u32 {
-        self.table.sensors() as u32
-    }
-
-    #[napi(getter)]
-    pub fn radius(&self) -> f64 {
-        self.table.radius()
-    }
-
-    #[napi(getter)]
-    pub fn warnings(&self) -> Vec<NativeWarning> {
-        warnings(&self.warnings)
-    }
-
-    #[napi]
-    pub fn value(&self, x: f64, y: f64, z: f64, sensor: f64) -> napi::Result<f64> {
-        now(|| {
-            let sensor = index("the sensor", sensor, self.table.sensors())?;
-            Ok(self.table.row(x, y, z).map_or(0.0, |row| row.value(sensor)))
-        })
-    }
-}
 
 #[napi(object)]
 pub struct NativeOverrides {
@@ -149,7 +65,7 @@ impl Work {
         path: String,
         overrides: NativeOverrides,
     ) -> Promise<'env> {
-        self.start(env, move |_| Ok(NativeS1Table::new(files::load_s1_table(&path, overrides.into())?)))
+        self.start(env, move |_| Ok(NativeS1Table::counted(files::load_s1_table(&path, overrides.into())?)))
     }
 
     #[napi(ts_return_type = "Promise<NativeS2Table>")]
@@ -161,7 +77,7 @@ impl Work {
         ratio: f64,
     ) -> Promise<'env> {
         self.start(env, move |_| {
-            Ok(NativeS2Table::new(files::load_pmt_table(&path, overrides.into(), ratio)?))
+            Ok(NativeS2Table::counted(files::load_pmt_table(&path, overrides.into(), ratio)?))
         })
     }
 
@@ -175,7 +91,7 @@ impl Work {
         ratio: f64,
     ) -> Promise<'env> {
         self.start(env, move |_| {
-            Ok(NativeS2Table::new(files::load_sipm_psf(
+            Ok(NativeS2Table::counted(files::load_sipm_psf(
                 &path,
                 [&sensors.x, &sensors.y],
                 overrides.into(),
@@ -193,7 +109,7 @@ impl Work {
         radius: f64,
     ) -> Promise<'env> {
         self.start(env, move |_| {
-            Ok(NativeS1Table::new((S1Table::new(rows.view()?, &z, radius)?, Vec::new())))
+            Ok(NativeS1Table::counted((S1Table::new(rows.view()?, &z, radius)?, Vec::new())))
         })
     }
 
@@ -209,7 +125,7 @@ impl Work {
         self.start(env, move |_| {
             let table =
                 PmtTable::new(rows.view()?, [pitch_x, pitch_y], region.gap, region.radius, region.ratio)?;
-            Ok(NativeS2Table::new((table, Vec::new())))
+            Ok(NativeS2Table::counted((table, Vec::new())))
         })
     }
 
@@ -223,9 +139,61 @@ impl Work {
         region: NativeRegion,
     ) -> Promise<'env> {
         self.start(env, move |_| {
+            if let Some(fault) = uneven_distances(&distances) {
+                return Err(Failure::argument(format!("distances: {fault}")));
+            }
             let NativeRegion { gap, radius, ratio } = region;
             let table = SipmPsf::new([&sensors.x, &sensors.y], &distances, &values, gap, radius, ratio)?;
-            Ok(NativeS2Table::new((table, Vec::new())))
+            Ok(NativeS2Table::counted((table, Vec::new())))
         })
     }
+
+    /// Writes `/group/LightTable` and `/group/Config`.
+    #[napi(ts_return_type = "Promise<void>")]
+    pub fn write_light_table<'env>(
+        &self,
+        env: &'env Env,
+        target: NativeTarget,
+        group: String,
+        rows: NativeTable,
+        config: NativeTable,
+    ) -> Promise<'env> {
+        self.start(env, move |_| {
+            let written =
+                files::write_light_table(&target.path, &group, &rows.to_table()?, &config.to_table()?);
+            Ok(written.map_err(|error| error.writing(&target.name))?)
+        })
+    }
+}
+
+/// A light table as it is stored, whether or not it would load.
+#[napi(object)]
+pub struct NativeStoredTable {
+    #[napi(ts_type = "'S1' | 'S2' | 'PSF'")]
+    pub kind: String,
+    #[napi(ts_type = "Array<[string, string]>")]
+    pub parameters: Vec<Vec<String>>,
+    /// The columns of light: one for each PMT, or for each slice of the EL gap.
+    pub channels: Vec<String>,
+    pub rows: NativeTable,
+}
+
+#[napi(ts_return_type = "Promise<NativeStoredTable>")]
+pub fn read_light_table(env: &Env, path: String) -> Promise<'_> {
+    let describe = |table: StoredTable| {
+        let kind = match table.kind() {
+            TableKind::S1 => "S1",
+            TableKind::S2 => "S2",
+            TableKind::Psf => "PSF",
+        };
+        Ok(NativeStoredTable {
+            kind: kind.into(),
+            channels: table.channels()?.iter().map(|column| column.field.name.clone()).collect(),
+            parameters: table.parameters.into_iter().map(|(name, value)| vec![name, value]).collect(),
+            rows: table.rows.into(),
+        })
+    };
+    Work::background()?.start(env, move |_| {
+        Ok(StoredTable::read(&path).and_then(describe).map_err(|error| error.reading(&path))?)
+    })
 }

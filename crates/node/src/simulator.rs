@@ -1,5 +1,6 @@
 //! The steps of the model on batches, and their results for JavaScript.
 
+use crate::arrays::Float64Array;
 use crate::batch::NativeBatch;
 use crate::failure::{Failure, Outcome, now, whole};
 use crate::kernel::{NativeCounts, NativeElectrons};
@@ -9,7 +10,6 @@ use crate::work::{Promise, Work};
 use detsim_core::event::{Buffer, Event, Physics, Readout, Simulator, Step, Tables};
 use detsim_core::waveforms::Counts;
 use napi::Env;
-use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -107,7 +107,7 @@ impl NativeSimulator {
             readout;
         let readout =
             Readout { pmt_width, sipm_width, max_time, length, pre_trigger, trigger_threshold, rate };
-        let tables = Tables { s1: s1.table.clone(), pmt: pmt.table.clone(), sipm: sipm.table.clone() };
+        let tables = Tables { s1: s1.get()?, pmt: pmt.get()?, sipm: sipm.get()? };
         now(|| {
             Ok(Self {
                 simulator: Arc::new(Simulator::new(

@@ -1,8 +1,8 @@
 //! Tables between Rust and JavaScript.
 
+use crate::arrays::{BigInt64Array, Float64Array};
 use crate::failure::{Failure, Outcome};
 use detsim_io::table::{Column, Table, Values};
-use napi::bindgen_prelude::{BigInt64Array, Float64Array};
 use napi_derive::napi;
 
 /// Exactly one of the three lists is there. A `u64` keeps its bits, and a `bool` is 0 or 1.

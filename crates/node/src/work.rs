@@ -7,6 +7,8 @@ use napi::Env;
 use napi::bindgen_prelude::{Object, ToNapiValue};
 use napi_derive::napi;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 const MOST_THREADS: usize = 1024;
@@ -20,6 +22,31 @@ pub type Promise<'env> = napi::Result<Object<'env>>;
 pub struct Work {
     pool: Arc<ThreadPool>,
     compute: Compute,
+}
+
+/// The jobs that one JavaScript thread waits for. If it is a worker that is terminated, they are cancelled.
+#[derive(Default)]
+struct UnderWay {
+    started: u64,
+    computes: BTreeMap<u64, Compute>,
+}
+
+thread_local! {
+    static UNDER_WAY: RefCell<UnderWay> = RefCell::default();
+}
+
+impl UnderWay {
+    fn add(&mut self, compute: Compute) -> u64 {
+        self.started += 1;
+        self.computes.insert(self.started, compute);
+        self.started
+    }
+}
+
+impl Drop for UnderWay {
+    fn drop(&mut self) {
+        self.computes.values().for_each(Compute::cancel);
+    }
 }
 
 /// Simulations that ask for the same number of threads share them.
@@ -70,9 +97,13 @@ impl Work {
     ) -> Promise<'env> {
         let (deferred, promise) = env.create_deferred()?;
         let compute = self.compute.clone();
+        let number = UNDER_WAY.with_borrow_mut(|jobs| jobs.add(compute.clone()));
         self.pool.spawn_fifo(move || {
             let outcome = guarded(|| job(&compute));
-            deferred.resolve(move |_| Ok(outcome?));
+            deferred.resolve(move |_| {
+                UNDER_WAY.with_borrow_mut(|jobs| jobs.computes.remove(&number));
+                Ok(outcome?)
+            });
         });
         Ok(promise)
     }
