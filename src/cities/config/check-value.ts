@@ -1,4 +1,6 @@
 // Checks one key's value on its own.
+
+import { nearest, quote } from "../../libraries/names.js";
 import { toEventRange } from "./event-range.js";
 import type { Key, QuantityRule } from "./keys.js";
 import { SyntaxFault } from "./language/expression.js";
@@ -13,7 +15,7 @@ import {
   sameDimension,
   type Value,
 } from "./language/values.js";
-import { InvalidConfigError, nearest, quote, Report } from "./report.js";
+import { InvalidConfigError, Report } from "./report.js";
 import { COMPRESSIONS, INFINITE_LIFETIME } from "./types.js";
 
 interface Verdicts {

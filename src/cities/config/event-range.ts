@@ -1,6 +1,6 @@
 import { ConfigError } from "../../libraries/errors.js";
+import { quote } from "../../libraries/names.js";
 import { fromData, numberValue, PLAIN, sameDimension, type Value } from "./language/values.js";
-import { quote } from "./report.js";
 import type { EventRange, EventRangeInput } from "./types.js";
 
 const FORMS = "all, N, START and STOP, or START and last, with whole numbers from 0";

@@ -1,7 +1,9 @@
 // From the names that were written to the keys that they set.
+
+import { nearest, quote } from "../../libraries/names.js";
 import { findKey, GROUPS, type Group, IGNORED_KEYS, KEYS, type Key, namesOf } from "./keys.js";
 import { describe, type Entries, type Entry, FAILED, type Value } from "./language/values.js";
-import { nearest, placeText, quote, type Report } from "./report.js";
+import { placeText, type Report } from "./report.js";
 
 export type Settings = Map<Key, Entry>;
 

@@ -1,5 +1,6 @@
+import { quote } from "../../../libraries/names.js";
 import { MAX_EXPRESSION_DEPTH } from "../limits.js";
-import { type Place, placeText, quote } from "../report.js";
+import { type Place, placeText } from "../report.js";
 import { type Operator, operate } from "./arithmetic.js";
 import type { Scanner, Token } from "./scanner.js";
 import type { Scope } from "./scope.js";

@@ -1,4 +1,5 @@
-import { type Place, quote } from "../report.js";
+import { quote } from "../../../libraries/names.js";
+import type { Place } from "../report.js";
 
 export interface Token {
   readonly kind: "name" | "number" | "string" | "symbol" | "newline" | "end" | "fault";

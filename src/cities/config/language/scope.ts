@@ -1,5 +1,6 @@
+import { nearest, quote } from "../../../libraries/names.js";
 import { MAX_JOINED_ITEMS } from "../limits.js";
-import { nearest, type Place, quote, type Report } from "../report.js";
+import type { Place, Report } from "../report.js";
 import { MISDEFINED_UNITS, UNIT_NAMES } from "./unit-names.js";
 import { type Entry, FAILED, NONE, numberValue, textValue, type Value } from "./values.js";
 

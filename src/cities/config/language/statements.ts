@@ -1,4 +1,5 @@
-import { type Place, quote } from "../report.js";
+import { quote } from "../../../libraries/names.js";
+import type { Place } from "../report.js";
 import { ExpressionReader, isKeyword, NEVER_RUN, SyntaxFault } from "./expression.js";
 import { Scanner } from "./scanner.js";
 import type { Scope } from "./scope.js";

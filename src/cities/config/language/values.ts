@@ -1,4 +1,5 @@
-import { type Place, quote } from "../report.js";
+import { quote } from "../../../libraries/names.js";
+import type { Place } from "../report.js";
 
 /** Powers of length, time, energy and charge. */
 export type Dimension = readonly [number, number, number, number];
