@@ -1,20 +1,46 @@
 export { vectorLevels, type WorkOptions } from "./addon/work.js";
 export {
+  type AnyConfig,
   type BufferParams,
+  type BuffyConfig,
+  type BuffyConfigInput,
+  type BuffyConfigOverrides,
+  type CityConfig,
+  type CityName,
+  type CommonConfig,
   type Compression,
   type Config,
   type ConfigInput,
   type ConfigOverrides,
+  copyConfig,
+  type DiomiraConfig,
+  type DiomiraConfigInput,
+  type DiomiraConfigOverrides,
+  defineBuffyConfig,
   defineConfig,
+  defineDiomiraConfig,
+  defineHypathiaConfig,
   type EventRange,
   escapePath,
   formatConfig,
+  type HypathiaConfig,
+  type HypathiaConfigInput,
+  type HypathiaConfigOverrides,
   InvalidConfigError,
   type LoadConfigOptions,
+  loadAnyConfig,
+  loadBuffyConfig,
   loadConfig,
+  loadDiomiraConfig,
+  loadHypathiaConfig,
   type PhysicsParams,
+  type PyrrhaParams,
+  type ThresholdParams,
+  type TriggerParams,
+  type TriggerSearch,
 } from "./cities/config/index.js";
 export type { Tables } from "./cities/detsim/apparatus.js";
+export { modelConfig } from "./cities/detsim/model-config.js";
 export { type CheckOptions, type CheckReport, check } from "./cities/machine/check.js";
 export type { HitsSource } from "./cities/machine/inputs.js";
 export { type RunOptions, run } from "./cities/machine/run.js";
@@ -40,7 +66,7 @@ export {
   type Timing,
 } from "./detector/light/electron-loop.js";
 export { rebinSlices, type TimeSlice, timeSlices } from "./detector/light/time-slices.js";
-export { modelConfig, modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.js";
+export { modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.js";
 export {
   type LightTable,
   loadPmtTable,

@@ -1,17 +1,9 @@
 // Modelled light tables for the built-in detectors: smooth formulas scaled to roughly the real yields.
 // They are for demos, tests and benchmarks, and do not stand in for the collaboration's tables.
-import { type Config, type ConfigOverrides, defineConfig } from "../cities/config/index.js";
 import type { Sensors } from "../data/frames.js";
 import { ConfigError } from "../libraries/errors.js";
-import { eV, mmPerMus, mmPerSqrtCm, ms, mus, ns } from "../libraries/units/index.js";
 import { buildPmtTable, buildS1Table, buildSipmTable } from "./build-tables.js";
-import {
-  BUILT_IN_DETECTORS,
-  BUILT_IN_PREFIX,
-  type BuiltInDetector,
-  builtInNamed,
-  CHAMBERS,
-} from "./built-in.js";
+import { BUILT_IN_DETECTORS, builtInNamed, CHAMBERS } from "./built-in.js";
 import type { Detector } from "./detector.js";
 import type { LightTable, S1Table, S2TableOptions } from "./tables.js";
 
@@ -118,41 +110,5 @@ export async function modelSipmTable(detector: Detector, options: ModelOptions =
     elGap,
     activeRadius,
     ratio,
-  });
-}
-
-const GASES = {
-  new: { wi: eV(22.4), drift_velocity: mmPerMus(1), el_drift_velocity: mmPerMus(2.5), el_gain: 365 },
-  next100: { wi: eV(22), drift_velocity: mmPerMus(0.84), el_drift_velocity: mmPerMus(2.75), el_gain: 1000 },
-} satisfies Record<BuiltInDetector, object>;
-
-/** A configuration that needs no file: a built-in detector with modelled light tables and typical settings. */
-export function modelConfig(name: BuiltInDetector, overrides: ConfigOverrides = {}): Config {
-  const { builtIn } = modelOf(name);
-  const given = <T extends object>(values: T | undefined) =>
-    Object.fromEntries(Object.entries(values ?? {}).filter(([, value]) => value !== undefined));
-  return defineConfig({
-    detector_db: BUILT_IN_PREFIX + builtIn,
-    s1_lighttable: "model",
-    s2_lighttable: "model",
-    sipm_psf: "model",
-    ...given(overrides),
-    physics_params: {
-      ...GASES[builtIn],
-      ws: eV(39.2),
-      fano_factor: 0.15,
-      conde_policarpo_factor: 1,
-      transverse_diffusion: mmPerSqrtCm(1.1),
-      longitudinal_diffusion: mmPerSqrtCm(0.35),
-      lifetime: ms(12),
-      ...given(overrides.physics_params),
-    },
-    buffer_params: {
-      pmt_width: ns(25),
-      sipm_width: mus(1),
-      length: mus(builtIn === "new" ? 800 : 1600),
-      pre_trigger: mus(100),
-      ...given(overrides.buffer_params),
-    },
   });
 }

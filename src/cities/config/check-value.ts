@@ -2,7 +2,6 @@
 
 import { nearest, quote } from "../../libraries/names.js";
 import { toEventRange } from "./event-range.js";
-import type { Key, QuantityRule } from "./keys.js";
 import { SyntaxFault } from "./language/expression.js";
 import { Scope } from "./language/scope.js";
 import { readValue } from "./language/statements.js";
@@ -16,7 +15,8 @@ import {
   type Value,
 } from "./language/values.js";
 import { InvalidConfigError, Report } from "./report.js";
-import { COMPRESSIONS, INFINITE_LIFETIME } from "./types.js";
+import type { ChoiceRule, Key, QuantityRule, WholeRule } from "./schema.js";
+import { INFINITE } from "./types.js";
 
 interface Verdicts {
   /** `fault` follows the key's name. */
@@ -38,28 +38,49 @@ export function checkValue(key: Key, { value, place }: Entry, report: Report): u
   switch (key.type) {
     case "quantity":
       return checkQuantity(key, given, verdicts);
-    case "whole": {
-      const number =
-        given.kind === "number" && sameDimension(given.dimension, PLAIN) ? given.number : Number.NaN;
-      if (Number.isInteger(number) && number >= key.min && number <= key.max) return number + 0;
-      return verdicts.refuse(`must be a whole number from ${key.min} to ${key.max}, not ${describe(given)}`);
-    }
+    case "whole":
+      return checkWhole(key, given, verdicts);
+    case "wholes":
+      return itemsOf(given).map((item) => checkWhole(key, item, verdicts));
     case "path":
       return checkPath(given, verdicts);
     case "paths":
-      return (given.kind === "list" ? given.items : [given]).map((item) => checkPath(item, verdicts));
+      return itemsOf(given).map((item) => checkPath(item, verdicts));
     case "range": {
       const range = toEventRange(given);
       return typeof range === "string" ? verdicts.refuse(range) : range;
     }
-    case "compression": {
-      const text = given.kind === "text" ? given.text.trim().toUpperCase() : "";
-      const known = COMPRESSIONS.find((name) => name === text);
-      if (known) return known;
-      const guess = text && ` (the nearest is ${nearest(text, COMPRESSIONS)})`;
-      return verdicts.refuse(`must be one of ${COMPRESSIONS.join(", ")}, not ${describe(given)}${guess}`);
-    }
+    case "choice":
+      return checkChoice(key, given, verdicts);
   }
+}
+
+const itemsOf = (value: Value) => (value.kind === "list" ? value.items : [value]);
+
+function checkWhole(
+  { type, min, max, clamped }: WholeRule,
+  value: Value,
+  { refuse }: Verdicts,
+): number | undefined {
+  const number = value.kind === "number" && sameDimension(value.dimension, PLAIN) ? value.number : Number.NaN;
+  const within = Math.min(Math.max(number, min), max);
+  if (Math.trunc(number) === number && (clamped || within === number)) return within + 0;
+  const wanted = type === "wholes" ? "a list of whole numbers" : "a whole number";
+  return refuse(`must be ${wanted}${clamped ? "" : ` from ${min} to ${max}`}, not ${describe(value)}`);
+}
+
+function checkChoice(
+  { choices, symbols }: ChoiceRule,
+  value: Value,
+  { refuse }: Verdicts,
+): string | null | undefined {
+  const names = choices.map((choice) => choice ?? "None");
+  const text = value.kind === "text" ? value.text.trim() : value.kind === "none" ? "None" : "";
+  const matches = (name: string) =>
+    [name, `${symbols}.${name}`].some((form) => form.toLowerCase() === text.toLowerCase());
+  if (names.some(matches)) return choices[names.findIndex(matches)];
+  const guess = value.kind === "text" && text ? ` (the nearest is ${nearest(text, names)})` : "";
+  return refuse(`must be one of ${names.join(", ")}, not ${describe(value)}${guess}`);
 }
 
 /** A number written as text, such as "12 * ms" or "12 ms". */
@@ -101,9 +122,10 @@ function checkQuantity(
     return refuse(`must be ${dimensionName(dimension)}, not ${describe(value)}${hint}`);
   }
   const { number } = value;
-  if (rule.mayBeInfinite && number === Number.POSITIVE_INFINITY) return INFINITE_LIFETIME;
   if (rule.sign === "positive" && number <= 0) return refuse(`must be above 0, not ${number}${base}`);
   if (rule.sign === "not negative" && number < 0) return refuse(`must be 0 or more, not ${number}${base}`);
+  if (rule.mayBeInfinite && Math.abs(number) === Number.POSITIVE_INFINITY)
+    return Math.sign(number) * INFINITE;
   if (!Number.isFinite(number)) return refuse(`must be a finite number, not ${number}`);
 
   const size = Math.abs(number);

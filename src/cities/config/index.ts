@@ -1,9 +1,15 @@
+export * from "../buffy/keys.js";
+export * from "../detsim/keys.js";
+export * from "../diomira/keys.js";
+export * from "../hypathia/keys.js";
+export { type AnyConfig, type CityConfig, cityOfConfig, SCHEMAS } from "./cities.js";
 export { parseEventRange } from "./event-range.js";
 export { resolveInputFiles } from "./input-files.js";
 export * from "./limits.js";
-export { type LoadConfigOptions, loadConfig } from "./load.js";
+export { defineConfigOf, loadConfigOf } from "./load.js";
 export { escapePath, expandPath } from "./paths.js";
-export { flattenConfig, formatConfig } from "./print.js";
+export { flattenConfigOf, formatConfigOf } from "./print.js";
+export * from "./public.js";
 export { InvalidConfigError } from "./report.js";
-export { defineConfig } from "./resolve.js";
+export type { Schema } from "./schema.js";
 export * from "./types.js";

@@ -6,7 +6,8 @@ import { expandToPieces, joinPieces, type Piece, realPath } from "./paths.js";
 import { Report } from "./report.js";
 
 /**
- * The files that `files_in` names, sorted, each once. A faulty or empty list is a `ConfigError`, and a path
+ * The files that `files_in` names, each once, in the list's order. A pattern's matches are sorted.
+ * A faulty or empty list is a `ConfigError`, and a path
  * or pattern with no file an `InputError`.
  */
 export async function resolveInputFiles(
@@ -33,7 +34,7 @@ export async function resolveInputFiles(
     else faults.push(`files_in: ${JSON.stringify(joinPieces(pieces))} ${result}`);
   }
   if (faults.length > 0) throw new InputError(firstFew(faults, "\n"));
-  return withoutRepeats(found.flat().sort(), options);
+  return withoutRepeats(found.flat(), options);
 }
 
 const hasWildcard = ({ text, literal }: Piece) => !literal && /[*?[]/.test(text);
@@ -82,7 +83,9 @@ async function matchPattern(pieces: readonly Piece[]): Promise<string[] | string
       braceExpansion: false,
       extglob: false,
     });
-    return names.length > 0 ? names.map((name) => folder + name) : `matches no file. ${checkThePath()}`;
+    return names.length > 0
+      ? names.sort().map((name) => folder + name)
+      : `matches no file. ${checkThePath()}`;
   } catch (error) {
     return `cannot be used as a pattern (${messageOf(error)}).`;
   }

@@ -1,102 +1,87 @@
-import { existsSync } from "node:fs";
-import { dirname, isAbsolute, join } from "node:path";
-import { DetsimError } from "../../libraries/errors.js";
-import { readTextFile } from "../../libraries/text/read-text.js";
+// Makes any city's configuration from its sources: a file or an object, then `set`, then `overrides`.
+import { ConfigError } from "../../libraries/errors.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
-import { findKey } from "./keys.js";
+import { type CityConfig, cityOfNames, SCHEMAS } from "./cities.js";
 import { Scope } from "./language/scope.js";
-import {
-  type Include,
-  readStatements,
-  readValue,
-  reportFault,
-  type Vocabulary,
-  withoutTitle,
-} from "./language/statements.js";
 import { fromData } from "./language/values.js";
-import { MAX_CONFIG_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDES } from "./limits.js";
-import { expandPath, realPath } from "./paths.js";
+import { entriesOf, readConfigFile } from "./read-file.js";
 import { type Place, Report } from "./report.js";
-import { entriesOf, resolveSettings } from "./resolve.js";
-import { gatherSettings } from "./settings.js";
-import type { Config, ConfigOverrides } from "./types.js";
+import { isResolved, resolve } from "./resolve.js";
+import { findGroup, findKey, type Schema } from "./schema.js";
+import { readAssignment } from "./set.js";
+import { Settings } from "./settings.js";
+import type { CommonInput, Optional } from "./types.js";
 
-export interface LoadConfigOptions extends WarningOptions {
-  readonly overrides?: ConfigOverrides | undefined;
+/** Changes to make before a configuration is checked. */
+export interface ChangeOptions<Overrides> extends WarningOptions {
+  /** Values that replace the configuration's, key by key. They win over `set`. */
+  readonly overrides?: Overrides | undefined;
+  /** Assignments in the language of a .conf, such as `"physics_params.lifetime=5 * ms"`. Later ones win. */
+  readonly set?: readonly string[] | undefined;
 }
 
-const VOCABULARY: Vocabulary = {
-  isKey: (name) => findKey(name) !== undefined,
-  takesOneNumber: (name) => findKey(name)?.type === "quantity",
-};
-
-/**
- * Reads a .conf or JSON file, without running it and without opening any file that it names but its includes.
- * Throws an `InvalidConfigError` that lists every problem.
- */
-export async function loadConfig(path: string, options: LoadConfigOptions = {}): Promise<Config> {
-  const report = new Report(options);
-  const scope = new Scope(report);
-  const file = await new Loader(scope).read(path, []);
-  const settings = gatherSettings(scope.assigned, report, scope.used);
-  const overrides = gatherSettings(entriesOf(fromData(options.overrides ?? {}), report), report);
-  return resolveSettings(new Map([...settings, ...overrides]), report, { file });
+/** Checks an object. A configuration that is already checked, and has no changes, is returned as it is. */
+export function defineConfigOf<C extends object, Input, Overrides>(
+  schema: Schema<C, Input, Overrides>,
+  input: NoInfer<Input>,
+  options: ChangeOptions<NoInfer<Overrides>> = {},
+): C {
+  if (!options.overrides && !options.set && isResolved(schema, input, options)) return input;
+  const scope = new Scope(new Report(options));
+  for (const [name, entry] of entriesOf(fromData(input), scope.report)) scope.assigned.set(name, entry);
+  return withChanges(schema, scope, options);
 }
 
-class Loader {
-  private includes = 0;
-
-  constructor(private readonly scope: Scope) {}
-
-  /** `chain` has the real paths of the files that are being read. Returns the expanded path. */
-  async read(written: string, chain: readonly string[], from?: Place): Promise<string> {
-    const { report } = this.scope;
-    let file = written;
-    let text: string;
-    try {
-      file = expandPath(written, from ? "include" : "the configuration's path");
-      text = await readTextFile(file, from ? "included file" : "configuration", MAX_CONFIG_BYTES);
-    } catch (error) {
-      if (!(error instanceof DetsimError)) throw error;
-      report.problem(from, error.message + (from ? besideHint(file, from.file) : ""));
-      report.incomplete = true;
-      return file;
-    }
-    const identity = realPath(file);
-    if (chain.includes(identity)) report.stop(from, `${file} includes itself. Remove this include.`);
-
-    text = withoutTitle(text, file, this.scope, VOCABULARY);
-    if (/\.json$/i.test(file) || /^\s*\{/.test(text)) this.readJson(text, file);
-    else {
-      for (const include of readStatements(text, file, this.scope, VOCABULARY))
-        await this.include(include, [...chain, identity]);
-    }
-    return file;
-  }
-
-  private async include({ path, place }: Include, chain: readonly string[]): Promise<void> {
-    const { report } = this.scope;
-    this.includes += 1;
-    if (chain.length > MAX_INCLUDE_DEPTH)
-      report.stop(place, `includes are nested more than ${MAX_INCLUDE_DEPTH} deep. Join some of the files.`);
-    if (this.includes > MAX_INCLUDES)
-      report.stop(place, `there are more than ${MAX_INCLUDES} includes. Join some of the files.`);
-    await this.read(path, chain, place);
-  }
-
-  // JSON goes through the same reader as a .conf, which gives every key its line and column.
-  private readJson(text: string, file: string): void {
-    try {
-      const entries = entriesOf(readValue(text, file, this.scope), this.scope.report, { file });
-      for (const [name, entry] of entries) this.scope.assigned.set(name, entry);
-    } catch (error) {
-      reportFault(error, this.scope);
-    }
-  }
+/** Reads a .conf or JSON file, without running it and without opening any file that it names but its includes. */
+export async function loadConfigOf<C extends object, Input, Overrides>(
+  schema: Schema<C, Input, Overrides>,
+  path: string,
+  options: ChangeOptions<NoInfer<Overrides>> = {},
+): Promise<C> {
+  const scope = new Scope(new Report(options));
+  return withChanges(schema, scope, options, await readConfigFile(path, scope, [schema]));
 }
 
-function besideHint(file: string, includer: string): string {
-  const beside = join(dirname(includer), file);
-  if (isAbsolute(file) || existsSync(file) || !existsSync(beside)) return "";
-  return ` Paths are relative to the working directory: did you mean ${beside}?`;
+/** As `loadConfigOf`, for the city whose keys the file has. */
+export async function loadConfigOfAny(
+  path: string,
+  options: ChangeOptions<Optional<CommonInput>> = {},
+): Promise<CityConfig> {
+  const scope = new Scope(new Report(options));
+  const file = await readConfigFile(path, scope, Object.values(SCHEMAS));
+  const city = cityOfNames(scope.assigned.keys());
+  // The compiler cannot see that the schema is the city's own.
+  return { city, config: withChanges<object>(SCHEMAS[city], scope, options, file) } as CityConfig;
+}
+
+function withChanges<C extends object>(
+  schema: Schema<C>,
+  scope: Scope,
+  options: ChangeOptions<unknown>,
+  file?: Place,
+): C {
+  const { report } = scope;
+  const set = options.set ?? [];
+  if (!Array.isArray(set) || set.some((assignment) => typeof assignment !== "string"))
+    throw new ConfigError('set must be a list of texts, such as ["run_number=7"].');
+  refuseOtherCity(schema, scope, file);
+  const settings = new Settings(schema, report);
+  settings.add(scope.assigned, scope.used);
+  for (const assignment of set) settings.add(readAssignment(assignment, schema, scope));
+  settings.add(entriesOf(fromData(options.overrides ?? {}), report, "overrides"));
+  return resolve(schema, settings, file);
+}
+
+/** One problem says more here than one for each key would. */
+function refuseOtherCity(schema: Schema, { assigned, used, report }: Scope, file?: Place): void {
+  const foreign = [...assigned.keys()].filter(
+    (name) => !used.has(name) && !findKey(schema, name) && !findGroup(schema, name),
+  );
+  const city = foreign.length > 0 ? cityOfNames(assigned.keys(), schema.city) : schema.city;
+  const telling = foreign.filter((name) => findKey(SCHEMAS[city], name) ?? findGroup(SCHEMAS[city], name));
+  if (city === schema.city || telling.length === 0) return;
+  report.stop(
+    file,
+    `this is a configuration of ${city}, not of ${schema.city}, which has no ${telling.slice(0, 3).join(", ")}. Give it to ${city}, or name another.`,
+  );
 }

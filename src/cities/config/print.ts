@@ -1,13 +1,15 @@
-import { KEYS, type Key, type Measure } from "./keys.js";
-import { type Config, INFINITE_LIFETIME } from "./types.js";
+import type { Key, Measure, Schema } from "./schema.js";
+import { INFINITE } from "./types.js";
 
-/** A .conf, with units, that loads back to the same `Config`, bit for bit. */
-export function formatConfig(config: Config): string {
+/** A .conf, with units, that loads back to the same configuration, bit for bit. */
+export function formatConfigOf<C extends object>(schema: Schema<C>, config: NoInfer<C>): string {
   const blocks: { group: string | undefined; rows: [string, string][] }[] = [];
-  for (const [key, value] of valuesOf(config)) {
-    if (blocks.length === 0 || blocks.at(-1)?.group !== key.group)
-      blocks.push({ group: key.group, rows: [] });
-    blocks.at(-1)?.rows.push([key.name, formatValue(key, value)]);
+  for (const [key, value] of valuesOf(schema, config)) {
+    const [group, inner] = key.group?.split(".") ?? [];
+    if (blocks.length === 0 || blocks.at(-1)?.group !== group) blocks.push({ group, rows: [] });
+    const text = formatValue(key, value);
+    // A group within a group has one key that applies.
+    blocks.at(-1)?.rows.push(inner ? [inner, `dict(${key.name} = ${text})`] : [key.name, text]);
   }
   const texts = blocks.map(({ group, rows }) => {
     const width = Math.max(...rows.map(([name]) => name.length));
@@ -17,32 +19,38 @@ export function formatConfig(config: Config): string {
   return `${texts.join("\n\n")}\n`;
 }
 
-/** Each key, after its group and a dot, with its value as text. As in IC's files, numbers are in base units. */
-export function flattenConfig(config: Config): [string, string][] {
-  return valuesOf(config).map(([key, value]) => {
+/** Each key, after its groups and their dots, with its value as text. As in IC's files, numbers are in base units. */
+export function flattenConfigOf<C extends object>(schema: Schema<C>, config: NoInfer<C>): [string, string][] {
+  return valuesOf(schema, config).map(([key, value]) => {
     if (typeof value === "object") return [key.path, formatValue(key, value)];
-    return [key.path, value === INFINITE_LIFETIME && key.name === "lifetime" ? "inf" : String(value)];
+    const prefix = key.type === "choice" && key.symbols ? `${key.symbols}.` : "";
+    return [key.path, infinityOf(key, value) ?? `${prefix}${value}`];
   });
 }
 
-function valuesOf(config: Config): [Key, unknown][] {
-  return KEYS.flatMap((key) => {
-    const value: unknown = Reflect.get(key.group ? config[key.group] : config, key.name);
-    return value === undefined ? [] : [[key, value] as [Key, unknown]];
-  });
+function valuesOf({ keys }: Schema, config: object): [Key, unknown][] {
+  const member = (holder: unknown, name: string): unknown => Reflect.get(Object(holder), name);
+  return keys
+    .map((key): [Key, unknown] => [key, key.path.split(".").reduce(member, config)])
+    .filter(([, value]) => value !== undefined);
+}
+
+function infinityOf(key: Key, value: unknown): string | undefined {
+  if (key.type !== "quantity" || !key.mayBeInfinite) return undefined;
+  return value === INFINITE ? "inf" : value === -INFINITE ? "-inf" : undefined;
 }
 
 export function formatValue(key: Key, value: unknown): string {
-  if (typeof value === "string") return formatText(value);
-  if (Array.isArray(value)) return `[${value.map(formatText).join(", ")}]`;
-  if (typeof value === "object" && value !== null && "start" in value) {
+  if (value === null) return "None";
+  if (typeof value === "string") return key.type === "choice" && key.symbols ? value : formatText(value);
+  if (Array.isArray(value)) return `[${value.map((item) => formatValue(key, item)).join(", ")}]`;
+  if (typeof value === "object" && "start" in value) {
     const stop = "stop" in value ? value.stop : undefined;
     return value.start === 0 && stop === undefined ? "all" : `${value.start}, ${stop ?? "last"}`;
   }
   if (key.type !== "quantity" || typeof value !== "number") return String(value);
-  return key.mayBeInfinite && value === INFINITE_LIFETIME
-    ? 'float("inf")'
-    : formatQuantity(value, key.measure);
+  const infinity = infinityOf(key, value);
+  return infinity ? `float("${infinity}")` : formatQuantity(value, key.measure);
 }
 
 /** Escapes the characters that an editor or a reader of text may take for a line end or a mark. */

@@ -1,9 +1,10 @@
 import { ConfigError } from "../../libraries/errors.js";
-import type { WarningOptions } from "../../libraries/warnings.js";
+import type { Warning, WarningOptions } from "../../libraries/warnings.js";
 import { MAX_CONFIG_PROBLEMS } from "./limits.js";
 
 /** Everything that is wrong with a configuration. The message lists the same problems. */
 export class InvalidConfigError extends ConfigError {
+  /** One message for each problem, with its file, line and remedy. */
   readonly problems: string[];
 
   constructor(problems: readonly string[]) {
@@ -34,6 +35,8 @@ export class Report {
   private readonly problems = new Set<string>();
   /** Part of the text could not be read, so a key that seems to be missing may not be. */
   incomplete = false;
+  /** The first warnings, if there was no `onWarning` to take them. */
+  readonly unheard: Warning[] = [];
 
   constructor(private readonly options: WarningOptions = {}) {}
 
@@ -51,7 +54,9 @@ export class Report {
   }
 
   warn(code: string, place: Place | undefined, message: string): void {
-    this.options.onWarning?.({ code, message: located(place, message) });
+    const warning = { code, message: located(place, message) };
+    if (this.options.onWarning) this.options.onWarning(warning);
+    else if (this.unheard.length < MAX_CONFIG_PROBLEMS) this.unheard.push(warning);
   }
 
   throwProblems(): void {

@@ -1,92 +1,89 @@
-import type { Diffusion, Energy, Frequency, Length, Time, Velocity } from "../../libraries/units/index.js";
+// What the configurations of all cities have in common.
+import type { Time } from "../../libraries/units/index.js";
+
+/** One of the four programs of IC that this package replaces. */
+export type CityName = "detsim" | "buffy" | "hypathia" | "diomira";
 
 export const COMPRESSIONS = ["NOCOMPR", "ZLIB1", "ZLIB4", "ZLIB5", "ZLIB9", "BLOSC5", "BLZ4HC5"] as const;
+/** How an output is compressed: none, zlib at a level, or Blosc. */
 export type Compression = (typeof COMPRESSIONS)[number];
 
-/** What an infinite lifetime resolves to. JSON has no infinity, and no electron is lost at this value. */
-export const INFINITE_LIFETIME: Time = Number.MAX_VALUE;
+/** What an infinite lifetime or limit resolves to. JSON has no infinity, and no result differs at this value. */
+export const INFINITE = Number.MAX_VALUE;
 
-export interface PhysicsParams {
-  /** Energy per S1 photon. */
-  readonly ws: Energy;
-  /** Energy per ionization electron. */
-  readonly wi: Energy;
-  readonly fano_factor: number;
-  /** The variance of the photons per electron, over `el_gain`. */
-  readonly conde_policarpo_factor: number;
-  readonly drift_velocity: Velocity;
-  readonly el_drift_velocity: Velocity;
-  readonly transverse_diffusion: Diffusion;
-  readonly longitudinal_diffusion: Diffusion;
-  readonly lifetime: Time;
-  /** Mean photons per electron. */
-  readonly el_gain: number;
-}
+/** Stands for a detector or a light table that a program gives in its options. */
+export const GIVEN = "given";
 
-export interface BufferParams {
-  readonly pmt_width: Time;
-  readonly sipm_width: Time;
-  /** Hits this long after an event's first are dropped. */
-  readonly max_time: Time;
-  readonly length: Time;
-  readonly pre_trigger: Time;
-  /** Photoelectrons in one bin, summed over the PMTs, that a trigger must exceed. */
-  readonly trigger_thr: number;
-}
-
-/** Positions counted across all input files. `stop` is exclusive; without it, the range runs to the end. */
+/** Positions counted across all input files, from 0. */
 export interface EventRange {
+  /** The first position. */
   readonly start: number;
+  /** The position after the last. Without it, the range runs to the end. */
   readonly stop?: number;
 }
 
-/** A checked configuration with its defaults filled in: frozen, plain data in mm, ns and MeV. */
-export interface Config {
-  /** Paths and patterns as written. */
-  readonly files_in: readonly string[];
-  readonly file_out?: string;
-  readonly event_range: EventRange;
-  readonly detector_db: string;
-  readonly run_number: number;
-  readonly s1_lighttable: string;
-  readonly s2_lighttable: string;
-  readonly sipm_psf: string;
-  readonly physics_params: PhysicsParams;
-  readonly buffer_params: BufferParams;
-  readonly rate: Frequency;
-  readonly data_mc_ratio_pmt: number;
-  readonly data_mc_ratio_sipm: number;
-  readonly compression: Compression;
-  readonly print_mod: number;
-  readonly seed?: number;
-  readonly threads?: number;
-  /** This and the next four override or supply the light tables' own parameters. */
-  readonly el_gap?: Length;
-  readonly active_radius?: Length;
-  readonly pitch_x?: Length;
-  readonly pitch_y?: Length;
-  readonly pitch_z?: Length;
-}
-
+/** `"all"`, a number of events, a start and a stop, or an `EventRange`. */
 export type EventRangeInput = "all" | number | readonly [start: number, stop: number | "last"] | EventRange;
 
-type Optional<T> = { readonly [K in keyof T]?: T[K] | undefined };
-type WithDefaults<T, Needed extends keyof T> = Pick<T, Needed> & Optional<Omit<T, Needed>>;
+/** The keys of every city. */
+export interface CommonConfig {
+  /** Paths and patterns, as written. */
+  readonly files_in: readonly string[];
+  /** The output's path, as written. */
+  readonly file_out?: string;
+  /** Which of the input's events to take. */
+  readonly event_range: EventRange;
+  /** A detector's name, or the path of its database. */
+  readonly detector_db: string;
+  /** Selects the database's rows. */
+  readonly run_number: number;
+  /** How the output is compressed. */
+  readonly compression: Compression;
+  /** Events between lines of progress, where there is no terminal. */
+  readonly print_mod: number;
+  /** A whole number from 0 to 2^53 - 1. Without one, each run chooses its own. */
+  readonly seed?: number;
+  /** From 1 to 1024. Without it, all granted CPUs are used. */
+  readonly threads?: number;
+}
 
-type Loosened = Omit<Config, "files_in" | "event_range" | "buffer_params"> & {
-  readonly files_in: string | readonly string[];
-  readonly event_range: EventRangeInput;
-  readonly buffer_params: WithDefaults<BufferParams, "pmt_width" | "sipm_width" | "length" | "pre_trigger">;
-};
+/** How the SiPMs' quiet samples are set to 0. */
+export interface SuppressionParams {
+  /** In photoelectrons. A sample above it is kept. */
+  readonly sipm_noise_cut: number;
+  /** How many samples are kept on each side of such a sample. */
+  readonly filter_padding: number;
+}
 
-/** A configuration as a program gives it. Every `Config` is one. */
-export type ConfigInput = WithDefaults<
-  Loosened,
-  "detector_db" | "s1_lighttable" | "s2_lighttable" | "sipm_psf" | "physics_params" | "buffer_params"
->;
+/** What makes PMT samples above a threshold an S2. */
+export interface S2Search {
+  /** The earliest start, in ns from the buffer's. */
+  readonly s2_tmin: Time;
+  /** The latest end, in ns from the buffer's start. */
+  readonly s2_tmax: Time;
+  /** Samples this close belong to one peak. */
+  readonly s2_stride: number;
+  /** The least length, in samples. */
+  readonly s2_lmin: number;
+  /** The greatest length, in samples. */
+  readonly s2_lmax: number;
+  /** PMT samples in one slice of the peak. */
+  readonly s2_rebin_stride: number;
+}
 
-/** Values that replace a file's, key by key, inside the two groups too. `undefined` replaces nothing. */
-export type ConfigOverrides = Optional<Omit<ConfigInput, "physics_params" | "buffer_params">> & {
-  readonly physics_params?: Optional<PhysicsParams> | undefined;
-  readonly buffer_params?: Optional<BufferParams> | undefined;
-};
+/** `T` with every key optional. */
+export type Optional<T> = { readonly [K in keyof T]?: T[K] | undefined };
+/** `T` with the keys `K` optional. */
+export type Defaulted<T, K extends keyof T> = Omit<T, K> & Optional<Pick<T, K>>;
+
+/** The keys of every city, as a program gives them. */
+export type CommonInput = Pick<CommonConfig, "detector_db"> &
+  Optional<Omit<CommonConfig, "detector_db" | "files_in" | "event_range">> & {
+    /** A path, a pattern, or a list of them. */
+    readonly files_in?: string | readonly string[] | undefined;
+    /** Which of the input's events to take: all by default. */
+    readonly event_range?: EventRangeInput | undefined;
+  };
+
+/** A city's own keys, without those of every city. */
+export type Own<Config> = Omit<Config, keyof CommonConfig>;

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
 import * as limits from "../../../src/cities/config/index.js";
-import { defineConfig, INFINITE_LIFETIME, loadConfig } from "../../../src/cities/config/index.js";
+import { defineConfig, INFINITE, loadConfig } from "../../../src/cities/config/index.js";
 import { ConfigError } from "../../../src/libraries/errors.js";
 import { CONF, configFiles, INPUT, physics } from "./support.js";
 
@@ -43,7 +43,7 @@ describe("expressions", () => {
     "a lifetime of %s",
     async (written) => {
       const { config } = await load(physics(`lifetime = ${written}`));
-      expect(config.physics_params.lifetime).toBe(INFINITE_LIFETIME);
+      expect(config.physics_params.lifetime).toBe(INFINITE);
       expect((await load(JSON.stringify(config))).config).toEqual(config);
       expect(Math.exp(-1e9 / config.physics_params.lifetime)).toBe(1);
     },

@@ -47,7 +47,7 @@ test("a name that exists as written wins", async () => {
   expect(expandPath("$HITS/cost$HITS {x}[1]/new.h5", "file_out")).toBe(
     join(folder, "cost$HITS {x}[1]/new.h5"),
   );
-  expect(await resolveInputFiles(files)).toEqual(files.toSorted());
+  expect(await resolveInputFiles(files)).toEqual(files);
   expect(await resolveInputFiles(["$HITS/cost$HITS {x}[1]/*.h5"])).toEqual(files.toSorted());
 });
 
@@ -113,14 +113,15 @@ test("a relative pattern gives relative paths", async () => {
   expect(await resolveInputFiles([from(join(folder, "run/*.h5"))])).toEqual(plain.map(from));
 });
 
-test("files are sorted, and repeats dropped with a warning, also through links", async () => {
+test("a list keeps its order, a pattern's matches are sorted, and repeats dropped with a warning, also through links", async () => {
   symlinkSync(join(folder, "run/b1.h5"), join(folder, "z.h5"));
   const warnings: Warning[] = [];
   const patterns = ["$HITS/z*.h5", "$HITS/run/b1.h5", "$HITS/run/*.h5"];
-  expect(await resolveInputFiles(patterns, { onWarning: (warning) => warnings.push(warning) })).toEqual(
-    plain,
-  );
-  expect(warnings).toEqual([{ code: "duplicate-input", message: expect.stringMatching(/b1.h5.*z.h5/) }]);
+  expect(await resolveInputFiles(patterns, { onWarning: (warning) => warnings.push(warning) })).toEqual([
+    join(folder, "z.h5"),
+    ...plain.filter((path) => !path.endsWith("/b1.h5")),
+  ]);
+  expect(warnings).toEqual([{ code: "duplicate-input", message: expect.stringMatching(/b1.h5.*b1.h5/) }]);
 });
 
 test("everything that names no file is reported", async () => {

@@ -2,9 +2,11 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   type ConfigInput,
+  DETSIM,
   InvalidConfigError,
   type LoadConfigOptions,
-  loadConfig,
+  loadConfigOf,
+  type Schema,
 } from "../../../src/cities/config/index.js";
 import { eV, mmPerMus, mmPerSqrtCm, ms, mus, ns } from "../../../src/libraries/units/index.js";
 import type { Warning } from "../../../src/libraries/warnings.js";
@@ -48,7 +50,7 @@ export const physics = (keys: string) => `${CONF}physics_params = dict(physics_p
 export const buffer = (keys: string) => `${CONF}buffer_params = dict(buffer_params, ${keys})\n`;
 
 /** Writes and loads configurations in a scratch folder. Call it outside `test`. */
-export function configFiles() {
+export function configFiles(schema: Schema = DETSIM) {
   const folder = scratchFolder();
   function write(name: string, content: string | Buffer) {
     writeFileSync(join(folder, name), content);
@@ -56,7 +58,7 @@ export function configFiles() {
   }
   async function load(content: string | Buffer, options: LoadConfigOptions = {}) {
     const warnings: Warning[] = [];
-    const config = await loadConfig(write("a.conf", content), {
+    const config = await loadConfigOf(schema, write("a.conf", content), {
       ...options,
       onWarning: (warning) => warnings.push(warning),
     });

@@ -5,9 +5,12 @@ import { MISDEFINED_UNITS, UNIT_NAMES } from "./unit-names.js";
 import { type Entry, FAILED, NONE, numberValue, textValue, type Value } from "./values.js";
 
 const INFINITY = numberValue(Number.POSITIVE_INFINITY);
+/** IC's bare names. Each stands for its own text. */
+const SYMBOLS = "all last threshold pyrrha no_cut common individual median_std_method top_n_method".split(
+  " ",
+);
 const CONSTANTS = new Map<string, Value>([
-  ["all", textValue("all")],
-  ["last", textValue("last")],
+  ...SYMBOLS.map((name) => [name, textValue(name)] as const),
   ["inf", INFINITY],
   ["Infinity", INFINITY],
   ["np.inf", INFINITY],

@@ -47,6 +47,15 @@ export function readValue(text: string, file: string, scope: Scope): Value {
   return value;
 }
 
+/** Reads the right-hand side of an assignment. */
+export function readValues(text: string, file: string, scope: Scope, commaIsDecimal: boolean): Value {
+  const scanner = new Scanner(text, file, "python");
+  const reader = new ExpressionReader(scanner, scope);
+  const value = reader.values(commaIsDecimal);
+  if (scanner.token.kind !== "end") throw reader.unexpected("the end of the text");
+  return value;
+}
+
 export function reportFault(error: unknown, scope: Scope): void {
   if (!(error instanceof SyntaxFault)) throw error;
   scope.report.problem(error.place, error.message);
