@@ -1,12 +1,16 @@
 //! Compresses chunks into what HDF5's own filters would accept, without holding its lock.
 
+mod block;
+mod cells;
+mod deflater;
 mod huffman;
-mod sparse_deflate;
 
-pub use sparse_deflate::deflate_sparse;
+pub use cells::{Cell, Cells};
+pub use deflater::deflate_sparse;
 
 use crate::Result;
 use crate::error::refuse;
+use deflater::Deflater;
 use hdf5::filters::{Blosc, Filter};
 use libdeflater::{CompressionLvl, Compressor, Decompressor};
 use std::cell::RefCell;
@@ -66,6 +70,41 @@ impl Compression {
             Self::BloscLz => blosc(raw, element_size, c"blosclz"),
             Self::BloscLz4Hc => blosc(raw, element_size, c"lz4hc"),
         }
+    }
+
+    /// A whole chunk of int16 samples that are noise, or noise between flat stretches.
+    ///
+    /// ```
+    /// use detsim_io::codec::{Compression, inflate};
+    /// let chunk = Compression::Zlib(4).compress_samples(&[2500; 1000]);
+    /// assert!(chunk.bytes.len() < 50);
+    /// assert_eq!(inflate(&chunk.bytes, 2000, 2).unwrap()[..2], 2500_i16.to_le_bytes());
+    /// ```
+    pub fn compress_samples(self, samples: &[i16]) -> Chunk {
+        let runs = |deflater: &mut Deflater| {
+            deflater.bytes(samples.iter().map(|&sample| sample as u8));
+            deflater.may_end_block();
+            deflater.bytes(samples.iter().map(|&sample| (sample >> 8) as u8));
+        };
+        self.by_runs_or_search(runs, || {
+            self.compress(&samples.iter().flat_map(|sample| sample.to_le_bytes()).collect::<Vec<_>>(), 2)
+        })
+    }
+
+    /// A whole chunk of a table, from its columns.
+    pub fn compress_columns(self, columns: &[Cells]) -> Chunk {
+        let runs = |deflater: &mut Deflater| columns.iter().for_each(|cells| cells.deflate(deflater));
+        self.by_runs_or_search(runs, || {
+            let row_size = columns.iter().map(|cells| cells.kind().size()).sum();
+            self.compress(&cells::interleave(columns, row_size), row_size)
+        })
+    }
+
+    /// Only ZLIB9 pays for a search for repeated strings, and keeps its result if it is the shorter.
+    fn by_runs_or_search(self, runs: impl FnOnce(&mut Deflater), search: impl FnOnce() -> Chunk) -> Chunk {
+        let Self::Zlib(level) = self else { return search() };
+        let quick = Chunk::from(Deflater::stream(runs));
+        (level == 9).then(search).filter(|searched| searched.bytes.len() < quick.bytes.len()).unwrap_or(quick)
     }
 }
 

@@ -22,6 +22,17 @@ pub(super) fn create_of_type(
 ) -> Result<Dataset> {
     let extents: Vec<Extent> =
         [Extent::resizable(0)].into_iter().chain(row_shape.iter().map(Extent::from)).collect();
+    create_with_extents(group, name, datatype, extents, chunk_shape, compression)
+}
+
+pub(super) fn create_with_extents(
+    group: &Group,
+    name: &str,
+    datatype: &Datatype,
+    extents: Vec<Extent>,
+    chunk_shape: &[usize],
+    compression: Compression,
+) -> Result<Dataset> {
     let space = Dataspace::try_new(extents)?;
     let filters = compression.filters();
     let creation =

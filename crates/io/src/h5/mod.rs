@@ -3,17 +3,21 @@
 //! Every raw call runs inside `hdf5::sync::sync`, which holds the library's one lock.
 
 mod chunks;
+mod index;
 mod inflater;
 mod layout;
 mod pandas;
+mod rows;
 mod table_reader;
 mod table_writer;
 
+pub use crate::codec::Cells;
 pub use chunks::{StoredChunks, create_chunked, write_chunk};
 pub use layout::element_kind;
 pub use pandas::read_frame;
+pub use rows::Rows;
 pub use table_reader::TableReader;
-pub use table_writer::TableWriter;
+pub use table_writer::{Chore, TableWriter};
 
 use crate::Result;
 use crate::signature::{Format, require_format};

@@ -1,32 +1,93 @@
-use super::chunks::{create_of_type, write_chunk};
-use super::layout::packed_compound;
-use crate::Result;
-use crate::codec::Compression;
-use crate::error::refuse;
-use crate::table::{Column, Field, Kind, Table};
-use hdf5::{Dataset, Group};
+//! Writes a table in two parts: a light one that keeps the order, and chores that any thread can do.
 
-const CHUNK_BYTES: usize = 1 << 16;
+use super::chunks::{create_of_type, write_chunk};
+use super::index::Index;
+use super::layout::packed_compound;
+use super::rows::Rows;
+use crate::codec::{Cells, Compression};
+use crate::table::{Field, Kind, Table};
+use crate::{Error, Result};
+use detsim_core::ensure;
+use hdf5::{Dataset, Group};
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A chunk must repay its Huffman codes, and still be quick to inflate for the sake of one event.
+const CHUNK_BYTES: usize = 1 << 18;
+/// A writer whose chores nobody takes does them itself when this many wait.
+const MOST_WAITING_CHORES: usize = 8;
+
+/// Compresses and stores a part of a file. Chores may run on any thread and in any order.
+pub type Chore = Box<dyn FnOnce() -> Result<()> + Send>;
 
 /// Appends rows to a compound table, compressing each chunk once, when it is full.
+///
+/// ```
+/// use detsim_io::codec::Compression;
+/// use detsim_io::h5::{self, Cells, Rows, TableWriter};
+/// use detsim_io::table::{Kind, fields};
+/// # let path = std::env::temp_dir().join(format!("table-writer-{}.h5", std::process::id()));
+/// let file = h5::create(path.to_str().unwrap())?;
+/// let columns = fields(&[("event", Kind::Signed(8)), ("ene", Kind::Float(4))]);
+/// let mut table = TableWriter::create(&file, "S1", columns, Compression::Zlib(4))?.indexed("event")?;
+/// table.push(Rows::new([Cells::runs([(7_i64, 3)]), Cells::each([0.5_f32, 2.0, 1.0])]))?;
+/// table.take_chores().into_iter().try_for_each(|chore| chore())?;
+/// table.finish()?;
+/// assert_eq!(h5::TableReader::open(&file, "S1")?.rows(), 3);
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), detsim_io::Error>(())
+/// ```
 pub struct TableWriter {
+    target: Arc<Target>,
+    /// With the place of its column among the fields.
+    index: Option<(usize, Index)>,
+    /// The rows of the chunk that is not yet full.
+    pending: Vec<(Arc<Rows>, Range<usize>)>,
+    rows: usize,
+    chores: Vec<Chore>,
+    chores_are_taken: bool,
+    chores_left: Arc<AtomicUsize>,
+}
+
+struct Target {
     dataset: Dataset,
     fields: Vec<Field>,
     compression: Compression,
-    row_size: usize,
     chunk_rows: usize,
-    rows_written: usize,
-    pending: Vec<u8>,
 }
 
 impl TableWriter {
     pub fn create(group: &Group, name: &str, fields: Vec<Field>, compression: Compression) -> Result<Self> {
         let datatype = packed_compound(&fields)?;
-        let row_size = datatype.size();
-        let chunk_rows = (CHUNK_BYTES / row_size).max(1);
+        // An uncompressed chunk takes its full size in the file, however few rows it holds.
+        let chunk_bytes = if compression == Compression::None { CHUNK_BYTES / 4 } else { CHUNK_BYTES };
+        // The index needs a power of two.
+        let chunk_rows = (2 * chunk_bytes / 3 / datatype.size()).next_power_of_two();
         let dataset = create_of_type(group, name, &datatype, &[], &[chunk_rows], compression)?;
         super::mark(&dataset, "TABLE", "2.7")?;
-        Ok(Self { dataset, fields, compression, row_size, chunk_rows, rows_written: 0, pending: Vec::new() })
+        Ok(Self {
+            target: Arc::new(Target { dataset, fields, compression, chunk_rows }),
+            index: None,
+            pending: Vec::new(),
+            rows: 0,
+            chores: Vec::new(),
+            chores_are_taken: false,
+            chores_left: Arc::default(),
+        })
+    }
+
+    /// Gives a new table the index by which PyTables finds the rows that hold a value of an int64 column.
+    pub fn indexed(mut self, column: &str) -> Result<Self> {
+        let wanted = Field { name: column.into(), kind: Kind::Signed(8) };
+        let at = self.fields().iter().position(|field| *field == wanted).filter(|_| self.rows == 0);
+        let Some(at) = at else {
+            return Err(Error::Output(format!(
+                "only an int64 column of a new table can be indexed, not \"{column}\""
+            )));
+        };
+        self.index = Some((at, Index::create(&self.target.dataset, column, self.target.chunk_rows)?));
+        Ok(self)
     }
 
     /// Writes a whole table, in the kinds of its columns.
@@ -36,94 +97,83 @@ impl TableWriter {
         writer.finish()
     }
 
-    /// Columns are matched by name. One that the table lacks is filled with NaN, 0 or no text.
+    pub fn fields(&self) -> &[Field] {
+        &self.target.fields
+    }
+
+    /// Encodes the rows as [`Rows::encode`] does, and pushes them.
     pub fn append(&mut self, table: &Table) -> Result<()> {
-        if table.rows() == 0 {
-            return Ok(());
-        }
-        let start = self.pending.len();
-        self.pending.resize(start + table.rows() * self.row_size, 0);
-        let mut offset = 0;
-        for field in &self.fields {
-            let place = offset..offset + field.kind.size();
-            let cells =
-                self.pending[start..].chunks_exact_mut(self.row_size).map(|row| &mut row[place.clone()]);
-            encode(table.find(&field.name), field, cells)?;
-            offset = place.end;
-        }
-        let full_chunks = self.pending.len() / self.row_size / self.chunk_rows;
-        self.flush(full_chunks * self.chunk_rows)
+        self.push(Rows::encode(self.fields(), table)?)
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        let rows = self.pending.len() / self.row_size;
-        self.pending.resize(rows.next_multiple_of(self.chunk_rows) * self.row_size, 0);
-        self.flush(rows)
-    }
-
-    fn flush(&mut self, rows: usize) -> Result<()> {
-        if rows == 0 {
+    /// Queues rows, and makes a chore of each chunk that they fill.
+    pub fn push(&mut self, rows: Rows) -> Result<()> {
+        let (len, chunk_rows) = (rows.len(), self.target.chunk_rows);
+        if rows.columns.iter().all(Cells::is_empty) {
             return Ok(());
         }
-        self.dataset.resize(self.rows_written + rows)?;
-        let bytes = rows.next_multiple_of(self.chunk_rows) * self.row_size;
-        for (index, raw) in self.pending[..bytes].chunks_exact(self.chunk_rows * self.row_size).enumerate() {
-            let corner = [(self.rows_written + index * self.chunk_rows) as u64];
-            write_chunk(&self.dataset, &corner, &self.compression.compress(raw, self.row_size))?;
+        let given = rows.columns.iter().map(|cells| (cells.kind(), cells.len()));
+        ensure!(
+            given.eq(self.fields().iter().map(|field| (field.kind, len))),
+            "the rows for {} differ from its columns in kind or from each other in length",
+            self.target.dataset.name()
+        );
+        if (self.rows + len) / chunk_rows > self.rows / chunk_rows {
+            self.target.dataset.resize(self.rows + len)?;
         }
-        self.pending.drain(..bytes);
-        self.rows_written += rows;
+        if let Some((at, index)) = &mut self.index {
+            index.push(&rows.columns[*at])?.into_iter().for_each(|chore| self.queue(chore));
+        }
+        let (rows, mut start) = (Arc::new(rows), 0);
+        while start < len {
+            let taken = (len - start).min(chunk_rows - self.rows % chunk_rows);
+            self.pending.push((rows.clone(), start..start + taken));
+            (start, self.rows) = (start + taken, self.rows + taken);
+            if self.rows.is_multiple_of(chunk_rows) {
+                self.queue_pending();
+            }
+        }
+        if !self.chores_are_taken && self.chores.len() >= MOST_WAITING_CHORES {
+            self.chores.drain(..).try_for_each(|chore| chore())?;
+        }
         Ok(())
     }
-}
 
-fn encode<'a>(
-    column: Option<&Column>,
-    field: &Field,
-    cells: impl Iterator<Item = &'a mut [u8]>,
-) -> Result<()> {
-    let put_float = |cell: &mut [u8], value: f64| match cell.len() {
-        4 => cell.copy_from_slice(&(value as f32).to_le_bytes()),
-        _ => cell.copy_from_slice(&value.to_le_bytes()),
-    };
-    match (field.kind, column) {
-        (Kind::Float(_), None) => cells.for_each(|cell| put_float(cell, f64::NAN)),
-        (_, None) => {}
-        (Kind::Float(_), Some(column)) => {
-            cells.zip(column.floats()?.iter()).for_each(|(cell, &value)| put_float(cell, value));
-        }
-        (Kind::Bool, Some(column)) => {
-            cells.zip(column.integers()?.iter()).for_each(|(cell, &value)| cell[0] = u8::from(value != 0));
-        }
-        (Kind::Signed(size) | Kind::Unsigned(size), Some(column)) => {
-            let spare_bits = 64 - 8 * size;
-            for (cell, &value) in cells.zip(column.integers()?.iter()) {
-                let stored = match field.kind {
-                    Kind::Signed(_) => value << spare_bits >> spare_bits,
-                    _ => ((value as u64) << spare_bits >> spare_bits) as i64,
-                };
-                if stored != value {
-                    refuse!(
-                        "the column \"{}\" holds {value}, which does not fit in {}",
-                        field.name,
-                        field.kind.name()
-                    );
-                }
-                cell.copy_from_slice(&value.to_le_bytes()[..size]);
-            }
-        }
-        (Kind::Text(size), Some(column)) => {
-            for (cell, text) in cells.zip(column.texts()?.iter()) {
-                if text.len() > size {
-                    refuse!(
-                        "the column \"{}\" holds a text of {} bytes; shorten it to {size}",
-                        field.name,
-                        text.len()
-                    );
-                }
-                cell[..text.len()].copy_from_slice(text.as_bytes());
-            }
-        }
+    /// The chores that wait. Each must have run before `finish`, and later ones must be taken too.
+    pub fn take_chores(&mut self) -> Vec<Chore> {
+        self.chores_are_taken = true;
+        std::mem::take(&mut self.chores)
     }
-    Ok(())
+
+    /// Stores the last rows, and does the chores that were not taken.
+    pub fn finish(mut self) -> Result<()> {
+        self.target.dataset.resize(self.rows)?;
+        if !self.pending.is_empty() {
+            self.queue_pending();
+        }
+        self.chores.into_iter().try_for_each(|chore| chore())?;
+        if self.chores_left.load(Ordering::Acquire) > 0 {
+            return Err(Error::Output(format!("a part of {} was never stored", self.target.dataset.name())));
+        }
+        self.index.map_or(Ok(()), |(_, index)| index.finish())
+    }
+
+    fn queue(&mut self, chore: impl FnOnce() -> Result<()> + Send + 'static) {
+        let left = self.chores_left.clone();
+        left.fetch_add(1, Ordering::Relaxed);
+        self.chores.push(Box::new(move || chore().inspect(|()| _ = left.fetch_sub(1, Ordering::Release))));
+    }
+
+    fn queue_pending(&mut self) {
+        let (target, parts) = (self.target.clone(), std::mem::take(&mut self.pending));
+        let first_row = (self.rows - 1) / target.chunk_rows * target.chunk_rows;
+        self.queue(move || {
+            let join = |(at, field): (usize, &Field)| {
+                let parts = parts.iter().map(|(rows, range)| (&rows.columns[at], range.clone()));
+                Cells::join(field.kind, parts, target.chunk_rows)
+            };
+            let columns: Vec<Cells> = target.fields.iter().enumerate().map(join).collect();
+            write_chunk(&target.dataset, &[first_row as u64], &target.compression.compress_columns(&columns))
+        });
+    }
 }
