@@ -1,6 +1,7 @@
 // Everything that the commands print.
 import type { Summary } from "../../cities/machine/summary.js";
 import type { Warning } from "../../libraries/warnings.js";
+import { type Progress, ProgressBar } from "./progress-bar.js";
 
 /** Text from a file or a path must not be able to drive the terminal. */
 export function printable(text: string): string {
@@ -10,12 +11,21 @@ export function printable(text: string): string {
   );
 }
 
-export const print = (text: string): void => void process.stdout.write(`${printable(text)}\n`);
-export const printError = (text: string): void => void process.stderr.write(`${printable(text)}\n`);
+/** There is one terminal, so there is one bar, and every line that is printed takes its place. */
+const bar = new ProgressBar();
+
+function printTo(stream: NodeJS.WriteStream, text: string): void {
+  bar.clear();
+  stream.write(`${printable(text)}\n`);
+}
+
+export const print = (text: string): void => printTo(process.stdout, text);
+export const printError = (text: string): void => printTo(process.stderr, text);
+
+/** Shows a bar until the next line is printed, if there is a terminal. */
+export const showProgress = (progress: Progress): void => bar.draw(progress);
 
 const WARNINGS_SHOWN_PER_CODE = 5;
-const BAR_WIDTH = 30;
-const REDRAW_MS = 100;
 
 /** Shows a run's warnings and progress on the standard error. */
 export class Reporter {
@@ -23,45 +33,29 @@ export class Reporter {
   /** Without a terminal, a line is printed each time this many more events are done. */
   printEvery = Number.POSITIVE_INFINITY;
   #printed = 0;
-  #barDrawnAt: number | undefined;
 
   constructor(private readonly verbose = false) {}
 
   readonly onWarning = ({ code, message }: Warning): void => {
     const count = (this.warnings[code] ?? 0) + 1;
     this.warnings[code] = count;
-    if (this.verbose || count <= WARNINGS_SHOWN_PER_CODE) this.#line(`warning: ${message}`);
+    if (this.verbose || count <= WARNINGS_SHOWN_PER_CODE) printError(`warning: ${message}`);
     else if (count === WARNINGS_SHOWN_PER_CODE + 1)
-      this.#line(`warning: more ${code} warnings are only counted; -v shows them all`);
+      printError(`warning: more ${code} warnings are only counted; -v shows them all`);
   };
 
-  readonly onProgress = ({ eventsIn, eventsTotal = eventsIn, seconds, setupSeconds }: Summary): void => {
-    if (!process.stderr.isTTY) {
-      if (Math.floor(eventsIn / this.printEvery) > Math.floor(this.#printed / this.printEvery)) {
-        this.#line(`${eventsIn} of ${eventsTotal} events`);
-      }
-      this.#printed = eventsIn;
-    } else if (this.#barDrawnAt === undefined || performance.now() - this.#barDrawnAt >= REDRAW_MS) {
-      this.#barDrawnAt = performance.now();
-      const filled = Math.round((BAR_WIDTH * eventsIn) / Math.max(1, eventsTotal));
-      const left =
-        eventsIn > 0
-          ? `, ${Math.ceil(((seconds - setupSeconds) * (eventsTotal - eventsIn)) / eventsIn)} s left`
-          : "";
-      process.stderr.write(
-        `\r${"█".repeat(filled).padEnd(BAR_WIDTH, "░")} ${eventsIn}/${eventsTotal} events${left}\x1b[K`,
-      );
-    }
+  readonly onProgress = ({
+    eventsIn,
+    eventsTotal = eventsIn,
+  }: Pick<Summary, "eventsIn" | "eventsTotal">): void => {
+    showProgress({ done: eventsIn, total: eventsTotal, things: "events" });
+    const isDue = Math.floor(eventsIn / this.printEvery) > Math.floor(this.#printed / this.printEvery);
+    if (isDue && !bar.isShown) printError(`${eventsIn} of ${eventsTotal} events`);
+    this.#printed = eventsIn;
   };
 
   clearBar(): void {
-    if (this.#barDrawnAt !== undefined) process.stderr.write("\r\x1b[K");
-    this.#barDrawnAt = undefined;
-  }
-
-  #line(text: string): void {
-    this.clearBar();
-    printError(text);
+    bar.clear();
   }
 }
 
