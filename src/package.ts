@@ -4,3 +4,12 @@ import { join } from "node:path";
 export const PACKAGE_ROOT: string = join(__dirname, "..");
 
 export const version: string = (require("../package.json") as { version: string }).version;
+
+/**
+ * Raised only when a release corrects the counts that a seed gives. Batches are resumed, and outputs merged,
+ * across all releases that share it.
+ */
+export const COUNTS_VERSION = 1;
+
+/** Release 0.1.0 did not record its counts version. */
+export const UNRECORDED_COUNTS_VERSION = 1;

@@ -3,29 +3,19 @@ import {
   accessSync,
   type BigIntStats,
   constants,
-  readdirSync,
-  readFileSync,
   readlinkSync,
   realpathSync,
   renameSync,
-  rmSync,
   statfsSync,
   statSync,
 } from "node:fs";
 import { open, rm } from "node:fs/promises";
-import { hostname } from "node:os";
-import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
+import { dirname, isAbsolute, resolve, sep } from "node:path";
 import { DetsimError, messageOf, OutputError } from "../libraries/errors.js";
+import { abandonedPartials, newPartial, removePartials } from "./partial-files.js";
+import { unlessFailing } from "./processes.js";
 
 const STICKY = 0o1000n;
-
-function unlessFailing<T>(ask: () => T): T | undefined {
-  try {
-    return ask();
-  } catch {
-    return undefined;
-  }
-}
 
 /** The inode numbers of cluster file systems do not fit a double. */
 const statOf = (path: string): BigIntStats | undefined =>
@@ -80,7 +70,7 @@ function checkFolder(path: string, name: string, existing: BigIntStats | undefin
     throw new OutputError(`${name}: in this folder only its owner may replace it; choose another output`);
   // Some file systems report no blocks at all, and what a killed writer left will make room.
   const space = unlessFailing(() => statfsSync(folder));
-  if (space && space.blocks > 0 && space.bfree === 0 && partialsOf(path, diedHere).length === 0)
+  if (space && space.blocks > 0 && space.bfree === 0 && abandonedPartials(path).length === 0)
     throw new OutputError(`${name}: the disk is full; free some space or choose another folder`);
 }
 
@@ -105,41 +95,6 @@ export function checkOutput(name: string, inputs: readonly string[] = []): strin
   return path;
 }
 
-export function isRunning(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ESRCH") return false;
-  }
-  try {
-    // A dead process keeps its id until it is reaped, which in a container may be never.
-    return !/\) Z [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
-  } catch {
-    return true;
-  }
-}
-
-const partialPrefix = (path: string) => `.${basename(path).slice(0, 48)}.`;
-const thisHost = () => hostname().slice(0, 32);
-
-type WriterTest = (host: string, pid: number) => boolean;
-const diedHere: WriterTest = (host, pid) => host === thisHost() && !isRunning(pid);
-
-function partialsOf(path: string, byWriter: WriterTest): string[] {
-  const [folder, prefix] = [dirname(path), partialPrefix(path)];
-  return (unlessFailing(() => readdirSync(folder)) ?? []).flatMap((entry) => {
-    const [, host, pid] = /^(.*)-(\d+)-\w+\.partial$/.exec(entry.slice(prefix.length)) ?? [];
-    return entry.startsWith(prefix) && host !== undefined && byWriter(host, Number(pid))
-      ? join(folder, entry)
-      : [];
-  });
-}
-
-/** Removes the unfinished copies of an output, by default whoever wrote them. One that resists does no harm. */
-export function removePartials(path: string, byWriter: WriterTest = () => true): void {
-  for (const partial of partialsOf(path, byWriter)) unlessFailing(() => rmSync(partial));
-}
-
 /** A file that replaces another keeps its permissions, so that a private or a shared output stays so. */
 async function settle(partial: string, earlier: BigIntStats | undefined): Promise<void> {
   const file = await open(partial, "r+");
@@ -159,9 +114,8 @@ export async function writeSafely<T>(
   write: (partialPath: string) => Promise<T>,
 ): Promise<T> {
   const path = checkOutput(name, inputs);
-  removePartials(path, diedHere);
-  const writer = `${thisHost()}-${process.pid}-${Math.random().toString(36).slice(2)}`;
-  const partial = join(dirname(path), `${partialPrefix(path)}${writer}.partial`);
+  removePartials(path, abandonedPartials(path));
+  const partial = newPartial(path);
   try {
     const result = await write(partial);
     await settle(partial, statOf(path));

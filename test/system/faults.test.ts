@@ -4,10 +4,10 @@ import { chmodSync, mkdtempSync, readdirSync, renameSync, rmSync, statfsSync, wr
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { CLI } from "../support/cli.js";
 import { scratchFolder } from "../support/data.js";
 import { COMMANDS, prepare, stage } from "../tools/batch/faults.js";
 import type { Production } from "../tools/batch/support.js";
+import { runAsNobody } from "./another-user.js";
 
 const scratch = scratchFolder();
 const newFolder = () => mkdtempSync(join(scratch, "folder"));
@@ -31,23 +31,7 @@ function leaveFree(folder: string, bytes: number) {
   writeFileSync(join(folder, "ballast"), Buffer.alloc(bfree * bsize - bytes));
 }
 
-/** The user needs to read this checkout, wherever it lies, but may write nothing of root's. */
-function asNobody(args: string[]) {
-  const reader = ["--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search"];
-  const user = [
-    "--reuid=65534",
-    "--regid=65534",
-    "--clear-groups",
-    "--securebits=+no_setuid_fixup",
-    ...reader,
-  ];
-  const env = { ...process.env, ...p.env };
-  return spawnSync("setpriv", [...user, process.execPath, CLI, ...args], {
-    cwd: p.cwd,
-    env,
-    encoding: "utf8",
-  });
-}
+const asNobody = (args: string[]) => runAsNobody(p, args);
 
 describe.each(COMMANDS)("detsim %s", (command) => {
   test("on a full disk names the output, loses nothing, and works once there is room", async () => {

@@ -61,11 +61,11 @@ PartitionName=main Nodes=node Default=YES State=UP
 PartitionName=other Nodes=node State=UP
 `;
 
-export async function startCluster(folder: string) {
+export async function startCluster(folder: string, moreSettings = "") {
   for (const name of ["state", "spool"]) mkdirSync(join(folder, name));
   const [{ host, prefix }, ports] = [onLoopback(), await freePorts(2)];
   const env = { SLURM_CONF: join(folder, "slurm.conf"), PATH: `${process.env.PATH}:/usr/sbin` };
-  writeFileSync(env.SLURM_CONF, configuration(folder, host, ports));
+  writeFileSync(env.SLURM_CONF, configuration(folder, host, ports) + moreSettings);
   const options = { env: { ...process.env, ...env } };
   const ask = (command: string, ...args: string[]) =>
     execFileSync(command, args, { ...options, encoding: "utf8", stdio: "pipe" }).trim();

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { escapePath } from "detsim";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { scratchFolder } from "../support/data.js";
@@ -140,4 +140,31 @@ test("what sbatch refuses is told, and nothing counts as queued", async () => {
     /invalid partition.*Not submitted: shard 0/is,
   );
   expect(p.states()).toEqual(["waiting"]);
+});
+
+test("a quiet job is recorded, and one that is requeued and held is not called running", async () => {
+  const p = await onCluster([4 * SLOW]);
+  const [job = ""] = p.submit("--sbatch=--quiet");
+  await writerOf(p.at("out"), "shard-00000.h5");
+  cluster.ask("scontrol", "requeuehold", "State=SpecialExit", `${job}_0`);
+  await until(() => p.states()[0] !== "running", 200);
+  expect(p.status()).toMatchObject([
+    { state: "queued", detail: expect.stringMatching(/SPECIAL_EXIT.*release/) },
+  ]);
+  expect(p.submit()).toEqual([]);
+  cluster.ask("scancel", job);
+  await cluster.drained();
+});
+
+test("a job is found and recorded although a wrapper of sbatch hides its id", async () => {
+  const p = await onCluster([1]);
+  mkdirSync(p.at("bin"));
+  writeFileSync(p.at("bin/sbatch"), `#!/bin/sh\nPATH='${p.env.PATH}' exec sbatch --quiet "$@"`, {
+    mode: 0o755,
+  });
+  p.env.PATH = `${p.at("bin")}:${p.env.PATH}`;
+  const jobs = p.submit("--sbatch=--hold");
+  expect(jobs).toEqual([cluster.ask("squeue", "--noheader", "--format=%F")]);
+  cluster.ask("scancel", ...jobs);
+  await cluster.drained();
 });

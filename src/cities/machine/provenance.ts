@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { Addon } from "../../addon/addon.js";
 import type { Detector } from "../../detector/detector.js";
 import { sha256OfFile } from "../../files/checksum.js";
-import { version } from "../../package.js";
+import { COUNTS_VERSION, version } from "../../package.js";
 import { type Config, flattenConfig } from "../config/index.js";
 import { type Apparatus, TABLE_KEYS } from "../detsim/apparatus.js";
 
@@ -40,6 +40,7 @@ export async function settingsOf(
   const rows: [string, string][] = [
     ...flattenConfig({ ...config, seed }),
     ["version", version],
+    ["counts_version", String(COUNTS_VERSION)],
     ["format_version", String(OUTPUT_FORMAT_VERSION)],
     ...(await checksums(apparatus)),
     ...Object.entries(more),

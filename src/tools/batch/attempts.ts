@@ -1,5 +1,6 @@
 // Who works on what. Each attempt at a task makes the next numbered record, which only one process can do,
 // and touches it while it lives. Outputs never depend on this: it saves work, and keeps causes.
+import { randomUUID } from "node:crypto";
 import {
   constants,
   copyFileSync,
@@ -12,9 +13,8 @@ import {
   utimesSync,
   writeFileSync,
 } from "node:fs";
-import { hostname } from "node:os";
 import { join } from "node:path";
-import { isRunning } from "../../files/safe-output.js";
+import { fateOf, type ProcessId, thisProcess } from "../../files/processes.js";
 import { type BatchFolder, codeOf, namesIn } from "./folder.js";
 
 const HEARTBEAT_MS = 30_000;
@@ -27,9 +27,7 @@ export interface Outcome {
   readonly warnings?: Readonly<Record<string, number>>;
 }
 
-interface Stored {
-  readonly host: string;
-  readonly pid: number;
+interface Stored extends ProcessId {
   readonly started: string;
   /** As in `1234_5`. */
   readonly slurmTask?: string | undefined;
@@ -38,7 +36,9 @@ interface Stored {
 
 export interface Attempt extends Stored {
   readonly file: string;
-  /** Certain on the attempt's own host. Elsewhere it means that it gave a sign of life lately. */
+  /** Whether it ran where its process can be seen: on this host, and in this container. */
+  readonly local: boolean;
+  /** Certain of a local attempt. Of another it means that it gave a sign of life lately. */
   readonly alive: boolean;
 }
 
@@ -46,7 +46,7 @@ export const whoMade = ({ pid, host }: Attempt): string => `process ${pid} on ${
 
 /** Fills a file in one step, so that nobody reads half of it. With `once`, it must be new. */
 export function writeRecord(file: string, record: object, { once = false } = {}): void {
-  const draft = `${file}.${hostname()}-${process.pid}.draft`;
+  const draft = `${file}.${randomUUID()}.draft`;
   try {
     writeFileSync(draft, `${JSON.stringify({ format_version: 1, ...record })}\n`);
     if (once) linkOrCopy(draft, file);
@@ -75,7 +75,10 @@ export function readRecord<T>(file: string): Partial<T> {
 }
 
 /** On a full disk the outcome cannot be kept, and the error that led here matters more. */
-export function recordOutcome({ file, alive: _, ...stored }: Attempt, outcome: Outcome): void {
+export function recordOutcome(
+  { file, local: _local, alive: _alive, ...stored }: Attempt,
+  outcome: Outcome,
+): void {
   try {
     writeRecord(file, { ...stored, outcome });
   } catch {}
@@ -104,11 +107,13 @@ export class Attempts {
     const number = this.#numbers.get(task);
     if (number === undefined) return undefined;
     const file = this.#file(task, number);
-    const { host = "an unknown host", pid = 0, started = "", slurmTask, outcome } = readRecord<Stored>(file);
+    const stored = { host: "an unknown host", pid: 0, started: "", ...readRecord<Stored>(file) };
+    const fate = stored.pid > 0 ? fateOf(stored) : "dead";
     const silence = Date.now() - (statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0);
-    const alive =
-      pid > 0 && !outcome && silence < SILENCE_MINUTES * 60_000 && (host !== hostname() || isRunning(pid));
-    return { file, host, pid, started, slurmTask, outcome, alive };
+    // A process that is suspended is silent too, but only its birth tells it from one that inherited its pid.
+    const isThere = fate === "alive" && stored.born !== undefined;
+    const alive = !stored.outcome && fate !== "dead" && (isThere || silence < SILENCE_MINUTES * 60_000);
+    return { ...stored, file, local: fate !== "unseen", alive };
   }
 
   /** Begins the attempt after the latest, and returns how to end it; nothing if someone else was quicker. */
@@ -116,8 +121,7 @@ export class Attempts {
     const file = this.#file(task, (this.#numbers.get(task) ?? 0) + 1);
     const { SLURM_ARRAY_JOB_ID: job, SLURM_ARRAY_TASK_ID: index } = process.env;
     const stored: Stored = {
-      host: hostname(),
-      pid: process.pid,
+      ...thisProcess(),
       started: new Date().toISOString(),
       slurmTask: job && `${job}_${index}`,
     };
@@ -137,7 +141,7 @@ export class Attempts {
       clearInterval(heartbeat);
       // This takes no space, so even on a full disk the attempt is seen to have ended.
       setSignOfLife(file, new Date(0));
-      recordOutcome({ ...stored, file, alive: false }, outcome);
+      recordOutcome({ ...stored, file, local: true, alive: false }, outcome);
     };
   }
 

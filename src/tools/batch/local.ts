@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createWriteStream, existsSync, mkdirSync } from "node:fs";
-import { removePartials } from "../../files/safe-output.js";
+import { removePartials } from "../../files/partial-files.js";
 import { Attempts, recordOutcome } from "./attempts.js";
 import { type BatchFolder, shardName } from "./folder.js";
 
@@ -15,7 +15,14 @@ export interface LocalOptions {
   readonly jobs: number;
   readonly threads: number;
   readonly signal: AbortSignal;
+  /** Gets the events that a shard has done so far. */
+  readonly onProgress: (shard: number, events: number) => void;
   readonly onEnd: (shard: number, failure: string | undefined) => void;
+}
+
+/** In a shard's process, tells the batch that started it how far it is. A batch that has died is no matter. */
+export function tellBatch(eventsDone: number): void {
+  if (process.connected) process.send?.(eventsDone, undefined, undefined, () => {});
 }
 
 const REMEMBERED_CHARACTERS = 1 << 14;
@@ -24,16 +31,17 @@ async function runProcess(
   folder: BatchFolder,
   shard: number,
   threads: number,
-  { launcher: [node, script], signal }: LocalOptions,
+  { launcher: [node, script], signal, onProgress }: LocalOptions,
 ): Promise<string | undefined> {
   const child = spawn(node, [script, "shard", folder.path, String(shard), "--threads", String(threads)], {
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
+  child.on("message", (events) => onProgress(shard, Number(events)));
   // The text passes through here, so that its error is known even when a full disk loses the log.
   const log = createWriteStream(folder.log(shard), { flags: "a" }).on("error", () => {});
   let lastWords = "";
   for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding("utf8").on("data", (text: string) => {
+    stream?.setEncoding("utf8").on("data", (text: string) => {
       lastWords = (lastWords + text).slice(-REMEMBERED_CHARACTERS);
       log.write(text);
     });
@@ -51,7 +59,7 @@ async function runProcess(
     ? `killed by ${killedBy}${hint}`
     : (/^error: (.*)/ms.exec(lastWords)?.[1]?.trim() ?? `ended with exit code ${code}`);
   const attempt = new Attempts(folder).latest(shardName(shard));
-  if (attempt && attempt.pid === child.pid && !attempt.outcome) {
+  if (attempt?.local && attempt.pid === child.pid && !attempt.outcome) {
     removePartials(folder.output(shard));
     recordOutcome(attempt, { failure });
   }

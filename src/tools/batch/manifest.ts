@@ -15,8 +15,10 @@ const FORMAT_VERSION = 1;
 export const MAX_MANIFEST_BYTES = 2 ** 28;
 
 export interface Plan {
-  /** Of detsim. Another may give other counts for the same seed. */
+  /** Of the detsim that planned it. */
   readonly version: string;
+  /** Its `COUNTS_VERSION`. Release 0.1.0 recorded none. */
+  readonly countsVersion?: number;
   /** With its seed, and with absolute paths that name no variable. It has no `files_in`. */
   readonly config: Omit<ConfigInput, "files_in"> & { readonly seed: number };
   readonly split: Split;
@@ -66,6 +68,7 @@ const record = (rules: Record<string, Rule>) => (value: unknown) =>
 const FINGERPRINT = { path: text, bytes: count, stamp: text, sha256: text };
 const RULES: Record<keyof Plan, Rule> = {
   version: text,
+  countsVersion: (value) => value === undefined || count(value),
   config: record({ seed: count }),
   split: record({ by: (by) => by === "files" || by === "events", size: count }),
   apparatus: listOf(record(FINGERPRINT)),

@@ -15,7 +15,7 @@ function lock(folder: BatchFolder): () => void {
   if (unlock) return unlock;
   throw new DetsimError(
     `another \`detsim batch\`${holder?.alive ? `, ${whoMade(holder)},` : ""} is at work in ${folder.path}; ` +
-      `wait for it. One that died on another host is forgotten after ${SILENCE_MINUTES} minutes`,
+      `wait for it. One that died on another host or in another container is forgotten after ${SILENCE_MINUTES} minutes`,
   );
 }
 

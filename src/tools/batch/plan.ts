@@ -17,7 +17,7 @@ import { loadDetector } from "../../detector/detector.js";
 import { absolutePath } from "../../files/safe-output.js";
 import { ConfigError, InputError } from "../../libraries/errors.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
-import { version } from "../../package.js";
+import { COUNTS_VERSION, UNRECORDED_COUNTS_VERSION, version } from "../../package.js";
 import { changesIn, type Fingerprint, fingerprintOf, stampOf } from "./fingerprint.js";
 import { type BatchFolder, isShardFile } from "./folder.js";
 import { bulleted, counted } from "./lists.js";
@@ -28,6 +28,8 @@ export interface PlanOptions extends WarningOptions {
   /** By default one file a shard, or what the folder's manifest says. */
   readonly split?: Split | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Called before each input is read for its checksum. */
+  readonly onFile?: ((done: number, total: number) => void) | undefined;
 }
 
 /** The settings that decide the output, in a form that needs no working directory and no variable. */
@@ -62,6 +64,7 @@ export async function makePlan(config: Config, options: PlanOptions): Promise<Pl
   const [inputs, skipped, spans]: [Plan["inputs"][number][], Fingerprint[], Span[]] = [[], [], []];
   let before = 0;
   for (const { path, events, start, stop } of report.inputs) {
+    options.onFile?.(inputs.length + skipped.length, report.inputs.length);
     const file = await fingerprintOf(absolutePath(path), signal);
     if (stampOf(path).stamp !== stampsBefore.get(path))
       throw new InputError(`${path} changed while the batch was planned; wait until it is complete`);
@@ -75,6 +78,7 @@ export async function makePlan(config: Config, options: PlanOptions): Promise<Pl
   const apparatusPaths = [...new Set(report.apparatusFiles.map(absolutePath))];
   return {
     version,
+    countsVersion: COUNTS_VERSION,
     config: await pinned(config, config.seed ?? freshSeed()),
     split,
     apparatus: await Promise.all(apparatusPaths.map((path) => fingerprintOf(path, signal))),
@@ -92,14 +96,13 @@ async function changedSettings(
   manifest: Manifest,
   split = manifest.split,
 ): Promise<string[]> {
-  const rowsOf = (settings: Plan["config"], itsSplit: Split, itsVersion: string) =>
+  const rowsOf = (settings: Plan["config"], itsSplit: Split) =>
     new Map([
       ...flattenConfig(defineConfig(settings)).filter(([key]) => key !== "print_mod"),
       ["the split", describeSplit(itsSplit)],
-      ["detsim's version", itsVersion],
     ]);
-  const planned = rowsOf(manifest.config, manifest.split, manifest.version);
-  const now = rowsOf(await pinned(config, config.seed ?? manifest.config.seed), split, version);
+  const planned = rowsOf(manifest.config, manifest.split);
+  const now = rowsOf(await pinned(config, config.seed ?? manifest.config.seed), split);
   return [...new Set([...planned.keys(), ...now.keys()])]
     .filter((key) => planned.get(key) !== now.get(key))
     .map((key) => `${key} was ${planned.get(key) ?? "unset"} and is now ${now.get(key) ?? "unset"}`);
@@ -123,12 +126,22 @@ export function changeMessage({ path }: BatchFolder, changes: readonly string[])
   return `${bulleted(`${path} was planned otherwise:`, changes)}\nUndo the change, or plan in a new folder.`;
 }
 
+export function requireSameCounts({ path }: BatchFolder, manifest: Manifest): void {
+  const { countsVersion = UNRECORDED_COUNTS_VERSION } = manifest;
+  if (countsVersion === COUNTS_VERSION) return;
+  throw new ConfigError(
+    `${path} was planned by detsim ${manifest.version}, whose counts for a seed differ from those of ${version} ` +
+      `(counts version ${countsVersion}, and now ${COUNTS_VERSION}); finish it with that detsim, or plan in a new folder`,
+  );
+}
+
 export async function requireUnchanged(
   config: Config,
   manifest: Manifest,
   folder: BatchFolder,
   { split, signal }: PlanOptions,
 ): Promise<void> {
+  requireSameCounts(folder, manifest);
   const settings = await changedSettings(config, manifest, split);
   const files = [
     ...(await changedList(config, manifest, folder)),

@@ -1,17 +1,15 @@
 // Runs one shard from the manifest alone.
 import { existsSync } from "node:fs";
-import { hostname } from "node:os";
 import { escapePath } from "../../cities/config/index.js";
 import { type RunOptions, run } from "../../cities/machine/run.js";
 import type { Summary } from "../../cities/machine/summary.js";
-import { removePartials } from "../../files/safe-output.js";
+import { removePartials } from "../../files/partial-files.js";
 import { ConfigError, DetsimError, InputError, messageOf } from "../../libraries/errors.js";
-import { version } from "../../package.js";
 import { Attempts, whoMade } from "./attempts.js";
 import { changesIn } from "./fingerprint.js";
 import { type BatchFolder, shardName } from "./folder.js";
 import type { Manifest } from "./manifest.js";
-import { changeMessage } from "./plan.js";
+import { changeMessage, requireSameCounts } from "./plan.js";
 import type { Shard } from "./split.js";
 
 export type ShardOptions = Pick<RunOptions, "threads" | "signal" | "onWarning" | "onProgress">;
@@ -31,8 +29,8 @@ export async function runShard(
 
   const attempts = new Attempts(folder);
   const earlier = attempts.latest(shardName(number));
-  // One on another host may have been killed a moment ago. A scheduler that restarts it must not be refused.
-  if (earlier?.alive && earlier.host === hostname())
+  // One that is not local may have been killed a moment ago. A scheduler that restarts it must not be refused.
+  if (earlier?.alive && earlier.local)
     throw new DetsimError(`shard ${number} is running already, as ${whoMade(earlier)}; wait for it`);
   const end = attempts.begin(shardName(number));
   if (!end) throw new DetsimError(`another process has just begun shard ${number}; wait for it`);
@@ -43,6 +41,8 @@ export async function runShard(
     end({ warnings: summary.warnings });
     return summary;
   } catch (error) {
+    // A rival that could not be seen has finished first, and has removed this attempt's partial file.
+    if (existsSync(output) && !options.signal?.aborted) return void end();
     end({ failure: messageOf(error) });
     throw error;
   }
@@ -55,10 +55,7 @@ async function simulateShard(
   number: number,
   options: ShardOptions,
 ): Promise<Summary> {
-  if (manifest.version !== version) {
-    const change = `detsim's version was ${manifest.version} and is now ${version}`;
-    throw new ConfigError(changeMessage(folder, [change]));
-  }
+  requireSameCounts(folder, manifest);
   const inputs = manifest.inputs.slice(first, last + 1);
   const changes = await changesIn([...manifest.apparatus, ...inputs], options.signal);
   if (changes.length > 0) throw new InputError(changeMessage(folder, changes));

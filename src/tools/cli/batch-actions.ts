@@ -4,17 +4,17 @@ import { defaultThreads } from "../../addon/work.js";
 import { ConfigError, DetsimError } from "../../libraries/errors.js";
 import { BatchFolder } from "../batch/folder.js";
 import { bulleted, counted, shardsCalled } from "../batch/lists.js";
-import { type Launcher, runLocally } from "../batch/local.js";
+import { type Launcher, type LocalOptions, runLocally, tellBatch } from "../batch/local.js";
 import { type Manifest, readManifest } from "../batch/manifest.js";
 import { withBatch } from "../batch/open.js";
 import { describeBatch, describeStatus, eventsIn } from "../batch/report.js";
 import { runShard } from "../batch/shard.js";
+import { submit, usableSbatchOptions } from "../batch/slurm/submit.js";
 import type { Split } from "../batch/split.js";
-import { type State, statusOf } from "../batch/status.js";
-import { checkSbatchOptions, submit } from "../batch/submit.js";
+import { type ShardStatus, type State, statusOf } from "../batch/status.js";
 import { interruptSignal } from "./interrupts.js";
 import { type ConfigFlags, loadWithFlags } from "./options.js";
-import { formatSummary, print, printError, Reporter } from "./terminal.js";
+import { formatSummary, print, printError, Reporter, showProgress } from "./terminal.js";
 
 export interface BatchFlags extends ConfigFlags {
   readonly outDir: string;
@@ -42,8 +42,7 @@ function sbatchOptions({ partition, time, mem, cpusPerTask, sbatch = [], slurm }
   ];
   if (options.length > 0 && !slurm)
     throw new ConfigError(`${options[0]} is for Slurm; add --slurm, or leave it out`);
-  checkSbatchOptions(options);
-  return options;
+  return usableSbatchOptions(options);
 }
 
 function splitOf({ filesPerShard, eventsPerShard }: BatchFlags): Split | undefined {
@@ -51,23 +50,44 @@ function splitOf({ filesPerShard, eventsPerShard }: BatchFlags): Split | undefin
   return filesPerShard ? { by: "files", size: filesPerShard } : undefined;
 }
 
-async function missingShards(
+const shardsThatAre = (statuses: readonly ShardStatus[], ...states: State[]) =>
+  statuses.filter(({ state }) => states.includes(state)).map(({ shard }) => shard);
+
+async function runHere(
   folder: BatchFolder,
   manifest: Manifest,
-  { onWarning }: Reporter,
-): Promise<number[]> {
-  const statuses = await statusOf(folder, manifest, { onWarning });
-  const those = (...states: State[]) =>
-    statuses.filter(({ state }) => states.includes(state)).map(({ shard }) => shard);
-  if (those("unknown").length > 0) {
-    throw new DetsimError(
-      `Slurm may still have ${shardsCalled(those("unknown"))}, so nothing was started; try again when it answers`,
-    );
+  shards: readonly number[],
+  options: Pick<LocalOptions, "jobs" | "threads" | "signal">,
+): Promise<void> {
+  const eventsOf = (shard: number) => manifest.shards[shard]?.events ?? 0;
+  const total = shards.reduce((sum, shard) => sum + eventsOf(shard), 0);
+  const reached = new Map<number, number>();
+  let [done, ended] = [0, 0];
+  const onProgress = (shard: number, events: number) => {
+    done += events - (reached.get(shard) ?? 0);
+    reached.set(shard, events);
+    showProgress({ done, total, things: "events" });
+  };
+  const failures: string[] = [];
+  const onEnd = (shard: number, failure: string | undefined) => {
+    if (failure) failures.push(`shard ${shard}: ${failure}`);
+    printError(`shard ${shard} ${failure ? "failed" : "is done"} (${++ended} of ${shards.length})`);
+    onProgress(shard, eventsOf(shard));
+  };
+  showProgress({ done, total, things: "events" });
+  await runLocally(folder, shards, { ...options, launcher: LAUNCHER, onProgress, onEnd });
+  if (failures.length > 0) {
+    const heading = `${counted(failures.length, "shard")} failed; the same command runs what is missing:`;
+    throw new DetsimError(bulleted(heading, failures));
   }
-  for (const state of ["done", "running", "queued"] as const) {
-    if (those(state).length > 0) print(`already ${state}: ${shardsCalled(those(state))}`);
-  }
-  return those("waiting", "failed");
+  print(describeStatus(await statusOf(folder, manifest)));
+}
+
+function requireAllKnown(statuses: readonly ShardStatus[]): void {
+  const unknown = statuses.filter(({ state }) => state === "unknown");
+  if (unknown.length === 0) return;
+  const heading = `Slurm may still have ${shardsCalled(shardsThatAre(unknown, "unknown"))}, which this command left alone:`;
+  throw new DetsimError(bulleted(heading, [...new Set(unknown.map(({ detail }) => detail ?? ""))]));
 }
 
 export async function batch(path: string, flags: BatchFlags): Promise<void> {
@@ -82,44 +102,30 @@ export async function batch(path: string, flags: BatchFlags): Promise<void> {
   ];
   const config = await loadWithFlags(path, flags, reporter.onWarning);
 
-  await withBatch(
-    folder,
-    config,
-    { split: splitOf(flags), signal, onWarning: reporter.onWarning },
-    async (manifest) => {
-      print(describeBatch(folder, manifest));
-      if (flags.planOnly)
-        return print(`Run each with \`detsim shard FOLDER N\`, N from 0 to ${manifest.shards.length - 1}.`);
-      const shards = await missingShards(folder, manifest, reporter);
-      if (shards.length === 0) return;
-      if (flags.slurm) {
-        return submit(folder, shards, {
-          launcher: LAUNCHER,
-          sbatch,
-          jobs: flags.jobs,
-          signal,
-          onSubmit: (array) => print(`Slurm job ${array.job}: ${shardsCalled(array.shards)}`),
-        });
-      }
-      const failures: string[] = [];
-      let ended = 0;
-      await runLocally(folder, shards, {
-        launcher: LAUNCHER,
-        jobs: flags.jobs ?? 1,
-        threads: config.threads ?? defaultThreads(),
-        signal,
-        onEnd: (shard, failure) => {
-          if (failure) failures.push(`shard ${shard}: ${failure}`);
-          printError(`shard ${shard} ${failure ? "failed" : "is done"} (${++ended} of ${shards.length})`);
-        },
+  const { onWarning } = reporter;
+  const onFile = (done: number, total: number) => showProgress({ done, total, things: "files" });
+
+  await withBatch(folder, config, { split: splitOf(flags), signal, onWarning, onFile }, async (manifest) => {
+    print(describeBatch(folder, manifest));
+    if (flags.planOnly)
+      return print(`Run each with \`detsim shard FOLDER N\`, N from 0 to ${manifest.shards.length - 1}.`);
+    const statuses = await statusOf(folder, manifest, { onWarning });
+    for (const state of ["done", "running", "queued"] as const) {
+      const those = shardsThatAre(statuses, state);
+      if (those.length > 0) print(`already ${state}: ${shardsCalled(those)}`);
+    }
+    const missing = shardsThatAre(statuses, "waiting", "failed");
+    if (missing.length > 0 && flags.slurm) {
+      await submit(folder, missing, {
+        ...{ launcher: LAUNCHER, sbatch, jobs: flags.jobs, signal },
+        onSubmit: (array) => print(`Slurm job ${array.job}: ${shardsCalled(array.shards)}`),
       });
-      if (failures.length > 0) {
-        const heading = `${counted(failures.length, "shard")} failed; the same command runs what is missing:`;
-        throw new DetsimError(bulleted(heading, failures));
-      }
-      print(describeStatus(await statusOf(folder, manifest)));
-    },
-  );
+    } else if (missing.length > 0) {
+      const threads = config.threads ?? defaultThreads();
+      await runHere(folder, manifest, missing, { jobs: flags.jobs ?? 1, threads, signal });
+    }
+    requireAllKnown(statuses);
+  });
 }
 
 export async function status(path: string, { json }: { json?: boolean }): Promise<void> {
@@ -136,12 +142,14 @@ export async function shard(path: string, number: number, { threads, verbose }: 
   const [reporter, signal, folder] = [new Reporter(verbose), interruptSignal(), new BatchFolder(path)];
   const manifest = await readManifest(folder);
   reporter.printEvery = manifest.config.print_mod ?? reporter.printEvery;
-  const { onWarning, onProgress } = reporter;
   const summary = await runShard(folder, manifest, number, {
     threads,
     signal,
-    onWarning,
-    onProgress,
-  }).finally(() => reporter.clearBar());
+    onWarning: reporter.onWarning,
+    onProgress: (soFar) => {
+      reporter.onProgress(soFar);
+      tellBatch(soFar.eventsIn);
+    },
+  });
   print(summary ? formatSummary(summary, folder.output(number)) : `shard ${number} is done already`);
 }

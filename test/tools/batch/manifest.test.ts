@@ -7,6 +7,7 @@ import { readManifest, writeManifest } from "../../../src/tools/batch/manifest.j
 import { runShard } from "../../../src/tools/batch/shard.js";
 import { statusOf } from "../../../src/tools/batch/status.js";
 import { scratchFolder } from "../../support/data.js";
+import { BATCH, expectEqualToOneRun, production } from "./support.js";
 
 const scratch = scratchFolder();
 
@@ -58,9 +59,21 @@ test.each<[string, (text: string) => string]>([
   await expect(readManifest(folder)).rejects.toThrow(`${folder.manifest} ${message}`);
 });
 
-test("a shard planned by another version is not run", async () => {
+test("a shard planned for other counts is not run", async () => {
   const folder = formatOne();
   const { id: _, ...plan } = await readManifest(folder);
-  const manifest = await writeManifest(folder, { ...plan, version: "0.0.1" });
-  await expect(runShard(folder, manifest, 0, {})).rejects.toThrow("detsim's version was 0.0.1");
+  const manifest = await writeManifest(folder, { ...plan, version: "9.0.0", countsVersion: 9 });
+  await expect(runShard(folder, manifest, 0, {})).rejects.toThrow(/detsim 9.0.0, whose counts .*version 9/);
+});
+
+test("a batch planned by another version with the same counts is finished and merged", async () => {
+  const p = await production(scratch, [2, 2]);
+  p.succeed(...BATCH, "--plan-only");
+  const folder = new BatchFolder(p.at("out"));
+  const { id: _, ...plan } = await readManifest(folder);
+  await writeManifest(folder, { ...plan, version: "0.0.1" });
+  p.succeed(...BATCH);
+  await expectEqualToOneRun(p);
+  await writeManifest(folder, { ...plan, countsVersion: 9 });
+  expect(p.refusal(...BATCH)).toContain("counts version 9");
 });

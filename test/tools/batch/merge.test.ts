@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { inflateSync } from "node:zlib";
-import { type Compression, type ConfigOverrides, run } from "detsim";
+import { type Compression, type ConfigOverrides, run, version } from "detsim";
 import { readHdf5 } from "detsim/frame";
 import { ms, mus } from "detsim/units";
 import h5wasm, { type Dataset, type Group } from "h5wasm/node";
@@ -286,18 +286,28 @@ describe("outputs of single runs", () => {
     expect(p.refusal("merge", "a.h5", "other.h5", "-o", "no.h5")).toContain(message);
   });
 
-  test.each([
-    ["sha256.sipm_psf", "sha256.sipm_psf is model in the first and 9odel in the second"],
-    ["sha256.sensors", "are not of one production"],
-    ["version", "version is"],
-    ["format_version", "has format 9, and this detsim merges format 1"],
-  ])("are refused with another %s", async (row, message) => {
+  /** Two outputs, of which the second has another first character in this row of its settings. */
+  async function makeDifferingIn(row: string) {
     for (const name of ["a", "b"]) await make(`plain-${name}.h5`, `${name}.h5`, { compression: "NOCOMPR" });
     const bytes = readFileSync(p.at("plain-b.h5"));
     const value = bytes.indexOf(`\0${row}\0`) + 1 + 300;
     bytes.write(bytes[value] === 0x39 ? "8" : "9", value);
     writeFileSync(p.at("plain-b.h5"), bytes);
-    expect(p.refusal("merge", "plain-a.h5", "plain-b.h5", "-o", "no.h5")).toContain(message);
+    return ["plain-a.h5", "plain-b.h5"];
+  }
+
+  test.each([
+    ["sha256.sipm_psf", "sha256.sipm_psf is model in the first and 9odel in the second"],
+    ["sha256.sensors", "are not of one production"],
+    ["counts_version", "counts_version is 1 in the first and 9 in the second"],
+    ["format_version", "has format 9, and this detsim merges format 1"],
+  ])("are refused with another %s", async (row, message) => {
+    expect(p.refusal("merge", ...(await makeDifferingIn(row)), "-o", "no.h5")).toContain(message);
+  });
+
+  test("of two versions with the same counts are merged, and both are recorded", async () => {
+    p.succeed("merge", ...(await makeDifferingIn("version")), "-o", "versions.h5");
+    expect((await settingsIn(p.at("versions.h5"))).version).toBe(`${version}, 9${version.slice(1)}`);
   });
 
   test("other files are refused by name", () => {

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { LimitError } from "../../../src/libraries/errors.js";
 import { formatNumbers, parseNumbers, upTo } from "../../../src/tools/batch/lists.js";
+import { arraysOf } from "../../../src/tools/batch/slurm/submit.js";
 import { MAX_SHARDS, splitInputs } from "../../../src/tools/batch/split.js";
-import { arraysOf } from "../../../src/tools/batch/submit.js";
 
 const SEEDED = { seed: 6, numRuns: 300 };
 const spansOf = (counts: number[]) =>

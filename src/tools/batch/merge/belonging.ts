@@ -8,7 +8,16 @@ import type { Part } from "./part.js";
 
 /** These change no count. The detector and the tables are compared by checksum, wherever they lay. */
 const FREE_SETTINGS = new Set<string>([
-  ...["files_in", "file_out", "event_range", "print_mod", "threads", "detector_db", "merged_files"],
+  ...[
+    "files_in",
+    "file_out",
+    "event_range",
+    "print_mod",
+    "threads",
+    "detector_db",
+    "merged_files",
+    "version",
+  ],
   ...Object.values(TABLE_KEYS),
 ]);
 

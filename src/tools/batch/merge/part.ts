@@ -3,6 +3,7 @@ import { addon, native } from "../../../addon/addon.js";
 import { type EventRange, parseEventRange } from "../../../cities/config/index.js";
 import { OUTPUT_FORMAT_VERSION } from "../../../cities/machine/provenance.js";
 import { InputError } from "../../../libraries/errors.js";
+import { UNRECORDED_COUNTS_VERSION } from "../../../package.js";
 import { parseNumbers, stretchesOf } from "../lists.js";
 import { MAX_SHARDS } from "../split.js";
 
@@ -52,7 +53,7 @@ async function settingsIn(path: string, nodes: readonly string[]): Promise<Map<s
       `${path} has format ${format}, and this detsim merges format ${OUTPUT_FORMAT_VERSION}; use the detsim that wrote it`,
     );
   }
-  return settings;
+  return settings.set("counts_version", settings.get("counts_version") ?? String(UNRECORDED_COUNTS_VERSION));
 }
 
 function placeOf(path: string, settings: Part["settings"]): Pick<Part, "filesIn" | "range" | "batch"> {

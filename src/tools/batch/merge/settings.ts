@@ -28,6 +28,8 @@ export function mergedSettings(parts: readonly [Part, ...Part[]], output: string
   const settings = new Map([...first.settings].filter(([key]) => key !== "threads"));
   const filesIn = [...new Set(parts.flatMap((part) => part.filesIn))];
   settings.set("files_in", `[${filesIn.map((path) => JSON.stringify(path)).join(", ")}]`);
+  const versions = parts.flatMap((part) => part.settings.get("version")?.split(", ") ?? []);
+  settings.set("version", [...new Set(versions)].join(", "));
   settings.set("file_out", escapePath(output));
 
   const range = joinedRange(parts, filesIn);
