@@ -71,7 +71,7 @@ export async function makePlan(config: Config, options: PlanOptions): Promise<Pl
     // As in one run, a file without events is read if it lies within the range.
     if (stop > start || (events === 0 && before >= config.event_range.start)) {
       inputs.push({ ...file, events });
-      spans.push({ path: file.path, start, stop });
+      spans.push({ start, stop });
     } else skipped.push(file);
     before += events;
   }
@@ -118,7 +118,9 @@ async function changedList(config: Config, manifest: Manifest, folder: BatchFold
     ...now.filter((path) => !was.has(path)).map((path) => `${path} is a new input`),
     ...planned.filter((path) => !is.has(path)).map((path) => `${path} is no longer an input`),
   ];
-  const reordered = changes.length === 0 && now.some((path, at) => path !== planned[at]);
+  // Release 0.1.0 sorted a list of inputs, and its plan stands.
+  const keepsOrder = manifest.countsVersion !== undefined;
+  const reordered = keepsOrder && changes.length === 0 && now.some((path, at) => path !== planned[at]);
   return reordered ? ["the inputs are in another order"] : changes;
 }
 

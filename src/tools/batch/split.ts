@@ -18,22 +18,19 @@ export interface Shard {
 
 /** An input, with the positions of its events that are in range. */
 export interface Span {
-  readonly path: string;
   readonly start: number;
   readonly stop: number;
 }
 
 export function splitInputs(inputs: readonly Span[], { by, size }: Split): Shard[] {
   const shards: { -readonly [Key in keyof Shard]: Shard[Key] }[] = [];
-  inputs.forEach(({ path, start, stop }, input) => {
-    // A run sorts its files, so a shard may only hold files that are in order already.
-    const inOrder = (inputs[input - 1]?.path ?? "") < path;
+  inputs.forEach(({ start, stop }, input) => {
     let position = start;
     do {
       let shard = shards.at(-1);
       const hasRoom =
         shard && (by === "files" ? input - shard.first < size : shard.events < size || start === stop);
-      if (!shard || !hasRoom || !inOrder) {
+      if (!shard || !hasRoom) {
         shard = { first: input, last: input, start: position, events: 0 };
         if (shards.push(shard) > MAX_SHARDS)
           throw new LimitError(`a batch can have at most ${MAX_SHARDS} shards; put more ${by} in each`);

@@ -224,6 +224,7 @@ describeWithData("outputs of the reference files", () => {
       .digest("hex");
     expect(settings).toMatchObject({
       version,
+      counts_version: "1",
       format_version: "1",
       seed: "1",
       "physics_params.el_gain": "365",

@@ -77,3 +77,19 @@ test("a batch planned by another version with the same counts is finished and me
   await writeManifest(folder, { ...plan, countsVersion: 9 });
   expect(p.refusal(...BATCH)).toContain("counts version 9");
 });
+
+test("a list of inputs keeps its order, but a plan of the first release keeps the sorted one", async () => {
+  const p = await production(scratch, [2, 3]);
+  const backwards = ["-i", p.at("hits/b.h5"), "-i", p.at("hits/a.h5")];
+  p.succeed(...BATCH, ...backwards, "--events-per-shard", "4");
+  expect(p.states()).toEqual(["done", "done"]);
+  await expectEqualToOneRun(p, ["-i", p.at("hits/a.h5")], p.at("hits/b.h5"));
+
+  const sorted = ["batch", "run.conf", "--out-dir", "sorted", "--plan-only"];
+  p.succeed(...sorted);
+  expect(p.refusal(...sorted, ...backwards)).toContain("in another order");
+  const folder = new BatchFolder(p.at("sorted"));
+  const { id: _, countsVersion: _counts, ...plan } = await readManifest(folder);
+  await writeManifest(folder, plan);
+  p.succeed(...sorted, ...backwards);
+});

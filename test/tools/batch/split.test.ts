@@ -6,8 +6,7 @@ import { arraysOf } from "../../../src/tools/batch/slurm/submit.js";
 import { MAX_SHARDS, splitInputs } from "../../../src/tools/batch/split.js";
 
 const SEEDED = { seed: 6, numRuns: 300 };
-const spansOf = (counts: number[]) =>
-  counts.map((stop, at) => ({ path: `/${1000 + at}.h5`, start: 0, stop }));
+const spansOf = (counts: number[]) => counts.map((stop) => ({ start: 0, stop }));
 const shardSets = fc.uniqueArray(fc.nat(60), { minLength: 1 }).map((some) => some.sort((a, b) => a - b));
 
 describe("splitting", () => {
@@ -34,14 +33,6 @@ describe("splitting", () => {
       }),
       SEEDED,
     );
-  });
-
-  test("files that a run would sort otherwise never share a shard", () => {
-    const spans = ["/b.h5", "/c.h5", "/a.h5"].map((path) => ({ path, start: 0, stop: 2 }));
-    expect(splitInputs(spans, { by: "events", size: 10 })).toEqual([
-      { first: 0, last: 1, start: 0, events: 4 },
-      { first: 2, last: 2, start: 0, events: 2 },
-    ]);
   });
 
   test("too many shards are refused", () => {

@@ -3,7 +3,7 @@ import { type EventRange, escapePath } from "../../../cities/config/index.js";
 import { formatNumbers, stretchesOf } from "../lists.js";
 import type { Part } from "./part.js";
 
-function joinedRange(parts: readonly [Part, ...Part[]], filesIn: readonly string[]): EventRange | undefined {
+function joinedRange(parts: readonly [Part, ...Part[]]): EventRange | undefined {
   const [first, last] = [parts[0], parts.at(-1)];
   if (parts.every(({ range }) => range?.start === 0 && range.stop === undefined)) return { start: 0 };
   if (!first.range || parts.some(({ range }) => !range)) return undefined;
@@ -13,9 +13,7 @@ function joinedRange(parts: readonly [Part, ...Part[]], filesIn: readonly string
 
   if (parts.every(({ batch }) => batch && batch.id === first.batch?.id)) {
     const unbroken = stretchesOf(parts.flatMap(({ batch }) => batch?.shards ?? [])).length === 1;
-    // Positions count through the files in sorted order.
-    const sorted = filesIn.every((path, at) => (filesIn[at - 1] ?? "") < path);
-    return unbroken && (sorted || (start === 0 && range.stop === undefined)) ? range : undefined;
+    return unbroken ? range : undefined;
   }
   const follows = (part: Part, at: number) =>
     part.settings.get("files_in") === first.settings.get("files_in") &&
@@ -32,7 +30,7 @@ export function mergedSettings(parts: readonly [Part, ...Part[]], output: string
   settings.set("version", [...new Set(versions)].join(", "));
   settings.set("file_out", escapePath(output));
 
-  const range = joinedRange(parts, filesIn);
+  const range = joinedRange(parts);
   if (!range) settings.delete("event_range");
   else if (range.start === 0 && range.stop === undefined) settings.set("event_range", "all");
   else settings.set("event_range", `${range.start}, ${range.stop ?? "last"}`);
