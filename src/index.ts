@@ -66,16 +66,17 @@ export {
   type Timing,
 } from "./detector/light/electron-loop.js";
 export { rebinSlices, type TimeSlice, timeSlices } from "./detector/light/time-slices.js";
-export { modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.js";
 export {
-  type LightTable,
   loadPmtTable,
   loadS1Table,
   loadSipmTable,
-  type S1Table,
   type S2TableOptions,
   type TableOptions,
-} from "./detector/tables.js";
+} from "./detector/load-tables.js";
+export { modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.js";
+export { buildDetector, type DetectorSpec, type SensorColumns } from "./detector/own-detector.js";
+export { saveDetector, saveTable } from "./detector/save.js";
+export type { LightTable, S1Table } from "./detector/tables.js";
 export { readWaveforms } from "./files/output-file.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
 export type { Warning } from "./libraries/warnings.js";

@@ -1,5 +1,6 @@
 // The addon's threads, tied to an AbortSignal.
 import { availableParallelism } from "node:os";
+import { wrongArgument } from "../libraries/arguments.js";
 import { type Addon, addon, native, nativeSync } from "./addon.js";
 
 export interface WorkOptions {
@@ -9,6 +10,8 @@ export interface WorkOptions {
   readonly vectorLevel?: string | undefined;
   readonly signal?: AbortSignal | undefined;
 }
+
+export const WORK_OPTIONS = ["threads", "vectorLevel", "signal"] as const;
 
 /** The sets of vector instructions that this processor can run, the best last. */
 export const vectorLevels = (): string[] => addon().vectorLevels();
@@ -26,6 +29,11 @@ export class Workers {
   readonly signal: AbortSignal | undefined;
 
   constructor({ threads = defaultThreads(), vectorLevel, signal }: WorkOptions) {
+    if (typeof threads !== "number") throw wrongArgument("threads", threads, "a whole number, 1 or more");
+    if (typeof (vectorLevel ?? "") !== "string")
+      throw wrongArgument("vectorLevel", vectorLevel, "one of vectorLevels()");
+    if (signal !== undefined && signal !== null && typeof signal.throwIfAborted !== "function")
+      throw wrongArgument("signal", signal, "an AbortSignal, such as an AbortController's `signal`");
     signal?.throwIfAborted();
     this.threads = threads;
     this.work = nativeSync(

@@ -1,3 +1,4 @@
+import { finiteNumbers, requireObject, requireWhole, wrongArgument } from "../libraries/arguments.js";
 import { ConfigError, LimitError } from "../libraries/errors.js";
 
 export const MAX_DENSE_VALUES = 2 ** 29;
@@ -14,7 +15,13 @@ export interface WaveformData<V extends Values = Values> {
   readonly values: V;
 }
 
-/** Sensors × bins of photoelectrons, holding only the bins that are not zero. */
+/**
+ * Sensors × bins of photoelectrons, holding only the bins that are not zero.
+ *
+ * @example
+ * const light = new Waveforms({ bins: 4, offsets: Uint32Array.of(0, 1, 1), litBins: Uint32Array.of(2), values: Uint32Array.of(7) });
+ * light.sensor(0); // 0, 0, 7, 0
+ */
 export class Waveforms<V extends Values = Values> implements WaveformData<V> {
   readonly sensors: number;
   readonly bins: number;
@@ -22,16 +29,21 @@ export class Waveforms<V extends Values = Values> implements WaveformData<V> {
   readonly litBins: Uint32Array;
   readonly values: V;
 
-  constructor({ bins, offsets, litBins, values }: WaveformData<V>) {
-    this.sensors = offsets.length - 1;
-    this.bins = bins;
-    this.offsets = offsets;
-    this.litBins = litBins;
-    this.values = values;
+  /** Wraps typed arrays without copying them. Plain arrays, such as those of `toJSON`, are copied. */
+  constructor(data: WaveformData<V>) {
+    requireObject("the data of Waveforms", data, "an object of bins, offsets, litBins and values");
+    this.bins = requireWhole("bins", data.bins);
+    this.offsets = positions("offsets", data.offsets);
+    this.litBins = positions("litBins", data.litBins);
+    // Whole numbers come back from JSON as the counts that they were.
+    this.values = ArrayBuffer.isView(data.values) ? data.values : (narrowest("values", data.values) as V);
+    this.sensors = this.offsets.length - 1;
+    checkRows(this);
   }
 
   /** Calls `visit` for every bin that is not zero, sensor by sensor. */
   forEach(visit: (value: number, sensor: number, bin: number) => void): void {
+    if (typeof visit !== "function") throw wrongArgument("forEach's argument", visit, "a function");
     for (let sensor = 0; sensor < this.sensors; sensor++) this.#visitSensor(sensor, visit);
   }
 
@@ -47,7 +59,11 @@ export class Waveforms<V extends Values = Values> implements WaveformData<V> {
   /** Every bin of the sensor at this position. */
   sensor(position: number): V {
     if (!Number.isInteger(position) || position < 0 || position >= this.sensors) {
-      throw new ConfigError(`the sensor is ${position}; it must be a whole number below ${this.sensors}`);
+      throw wrongArgument(
+        "the sensor",
+        position,
+        `a whole number below ${this.sensors}: its position, not its id`,
+      );
     }
     const waveform = this.#zeros(this.bins);
     this.#visitSensor(position, (value, _, bin) => {
@@ -63,6 +79,9 @@ export class Waveforms<V extends Values = Values> implements WaveformData<V> {
 
   /** Each sensor's photoelectrons, in the bins from `start` to before `stop`. */
   perSensor(start = 0, stop = this.bins): Float64Array {
+    for (const [name, bin] of Object.entries({ start, stop })) {
+      if (typeof bin !== "number" || Number.isNaN(bin)) throw wrongArgument(name, bin, "a bin's number");
+    }
     const sums = new Float64Array(this.sensors);
     this.forEach((value, sensor, bin) => {
       if (bin >= start && bin < stop) sums[sensor] = (sums[sensor] ?? 0) + value;
@@ -79,6 +98,16 @@ export class Waveforms<V extends Values = Values> implements WaveformData<V> {
     return sums;
   }
 
+  /** What `JSON.stringify` writes: the same data in plain arrays, which the constructor takes back. */
+  toJSON(): { bins: number; offsets: number[]; litBins: number[]; values: number[] } {
+    return {
+      bins: this.bins,
+      offsets: [...this.offsets],
+      litBins: [...this.litBins],
+      values: [...this.values],
+    };
+  }
+
   #visitSensor(sensor: number, visit: (value: number, sensor: number, bin: number) => void): void {
     const { offsets, litBins, values } = this;
     for (let entry = offsets[sensor] ?? 0, end = offsets[sensor + 1] ?? 0; entry < end; entry++) {
@@ -88,6 +117,34 @@ export class Waveforms<V extends Values = Values> implements WaveformData<V> {
 
   #zeros(size: number): V {
     return new (this.values.constructor as new (size: number) => V)(denseSize(size));
+  }
+}
+
+function narrowest(name: string, given: unknown): Values {
+  const numbers = finiteNumbers(name, given);
+  return numbers.every((number) => number === number >>> 0) ? Uint32Array.from(numbers) : numbers;
+}
+
+function positions(name: string, given: Uint32Array): Uint32Array {
+  if (given?.[Symbol.toStringTag] === "Uint32Array") return given;
+  const numbers = narrowest(name, given);
+  if (numbers instanceof Uint32Array) return numbers;
+  throw wrongArgument(name, given, "an array of whole numbers, 0 or more");
+}
+
+/** Looks at each sensor's ends, and not at every entry, so that wrapping an event stays cheap. */
+function checkRows({ bins, offsets, litBins, values }: WaveformData): void {
+  if (offsets[0] !== 0 || offsets.at(-1) !== litBins.length || values.length !== litBins.length) {
+    throw new ConfigError(
+      `offsets runs from ${offsets[0]} to ${offsets.at(-1)}, with ${litBins.length} litBins and ${values.length} values; ` +
+        "it must run from 0 to the number of both",
+    );
+  }
+  for (let sensor = 1; sensor < offsets.length; sensor++) {
+    const [from, to] = [offsets[sensor - 1] ?? 0, offsets[sensor] ?? 0];
+    if (to < from) throw wrongArgument(`offsets[${sensor}]`, to, `at least the one before, ${from}`);
+    const last = to > from ? (litBins[to - 1] ?? 0) : -1;
+    if (last >= bins) throw wrongArgument(`litBins[${to - 1}]`, last, `below bins, ${bins}`);
   }
 }
 

@@ -1,107 +1,140 @@
 // Light tables from arrays, or from a function that is sampled once.
-import { addon } from "../addon/addon.js";
+import { createHash } from "node:crypto";
 import { runJob } from "../addon/work.js";
-import { ConfigError, LimitError } from "../libraries/errors.js";
+import { finiteNumbers, requireObject, requirePositive, requireWhole } from "../libraries/arguments.js";
+import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { Length } from "../libraries/units/index.js";
-import { type LightTable, lightTableOf, type S1Table, s1TableOf } from "./tables.js";
+import type { WarningOptions } from "../libraries/warnings.js";
+import { positionsOf } from "./own-detector.js";
+import {
+  type LightTable,
+  lightTableOf,
+  type S1Table,
+  s1TableOf,
+  type TableOrigin,
+  type TableRows,
+} from "./tables.js";
+import { tabulate } from "./tabulate.js";
 
 type Numbers = ArrayLike<number>;
 
-interface Region {
+interface Region extends WarningOptions {
+  /** The width of the EL gap, in mm. */
   readonly elGap: Length;
+  /** In mm. An electron this far from the axis, or further, gives no light. */
   readonly activeRadius: Length;
   /** The data/MC ratio, which multiplies every value. Defaults to 1. */
   readonly ratio?: number | undefined;
 }
 
 export interface SipmTableSpec extends Region {
-  /** The positions, such as a detector's `sipms`. */
+  /** The positions in mm, such as a detector's `sipms`. */
   readonly sensors: { readonly x: Numbers; readonly y: Numbers };
-  /** Evenly spaced, from 0. */
+  /** In mm, evenly spaced from 0. */
   readonly distances: Numbers;
+  /** The number of equal slices of the EL gap. */
   readonly slices: number;
   /** The chance of detecting a photon made in a slice: distances × slices, row-major, or a function. */
   readonly values: Numbers | ((distance: Length, slice: number) => number);
 }
 
 export interface PmtTableSpec extends Region {
+  /** The number of PMTs. */
   readonly sensors: number;
-  /** The table's points, which lie on a lattice of these pitches. */
+  /** In mm: the coordinates of each point, or the axes of a grid, in which no value repeats. */
   readonly x: Numbers;
   readonly y: Numbers;
+  /** The points lie on a lattice of these pitches, in mm. */
   readonly pitchX: Length;
   readonly pitchY: Length;
-  /** The chance of detecting a photon: points × sensors, row-major, or a function. */
+  /** The chance of detecting a photon: points × sensors, row-major, or a function. In a grid, x changes slowest. */
   readonly values: Numbers | ((x: Length, y: Length, sensor: number) => number);
 }
 
-export interface S1TableSpec {
+export interface S1TableSpec extends WarningOptions {
+  /** The number of PMTs. */
   readonly sensors: number;
+  /** In mm: the coordinates of each point, or the axes of a grid, in which no value repeats. */
   readonly x: Numbers;
   readonly y: Numbers;
   readonly z: Numbers;
+  /** In mm. A hit further from the axis gives no light. */
   readonly activeRadius: Length;
-  /** The chance of detecting a photon: points × sensors, row-major, or a function. */
+  /** The chance of detecting a photon: points × sensors, row-major, or a function. In a grid, x changes slowest. */
   readonly values: Numbers | ((x: Length, y: Length, z: Length, sensor: number) => number);
 }
 
-const copy = (numbers: Numbers) => Float64Array.from(numbers ?? []);
-const region = ({ elGap, activeRadius, ratio = 1 }: Region) => ({ gap: elGap, radius: activeRadius, ratio });
+const COMMON = ["sensors", "values", "activeRadius", "onWarning"] as const;
+const A_SPEC = "an object that describes the table";
 
-function tabulate(
-  rows: number,
-  width: number,
-  values: Numbers | ((row: number, column: number) => number),
-): Float64Array {
-  if (!Number.isInteger(width) || width < 1) {
-    throw new ConfigError(`a table has ${width} sensors or slices; give a whole number above 0`);
-  }
-  const limit = addon()
-    .listLimits()
-    .find(({ what }) => what === "values in one table");
-  if (limit && rows * width > limit.most) {
-    throw new LimitError(
-      `${rows * width} ${limit.what} is beyond the limit of ${limit.most}; use a coarser table`,
-    );
-  }
-  if (typeof values === "function") {
-    return new Float64Array(rows * width).map((_, at) => values(Math.floor(at / width), at % width));
-  }
-  if (values?.length === rows * width) return copy(values);
-  throw new ConfigError(
-    `a table of ${rows} rows of ${width} needs ${rows * width} values, not ${values?.length}`,
-  );
+const regionOf = ({ elGap, activeRadius, ratio = 1 }: Region) => ({
+  gap: requirePositive("elGap", elGap),
+  radius: requirePositive("activeRadius", activeRadius),
+  ratio: requirePositive("ratio", ratio),
+});
+
+function built(kind: TableOrigin["kind"], rows: TableRows, lengths: number[], ratio: number): TableOrigin {
+  const hash = createHash("sha256").update(JSON.stringify([kind, lengths, rows.pitches]));
+  for (const column of [...Object.values(rows.axes), rows.values]) hash.update(column);
+  return { kind, source: "built", checksum: hash.digest("hex"), lengths: {}, ratio, rows: async () => rows };
 }
 
+/**
+ * Builds a point spread function (PSF) for some SiPMs.
+ *
+ * @example
+ * const values = (distance: number) => 1e-4 * Math.exp(-distance / 10);
+ * const psf = await buildSipmTable({ sensors: detector.sipms, distances: [0, 5, 10], slices: 1, values, elGap: 6, activeRadius: 200 });
+ */
 export async function buildSipmTable(spec: SipmTableSpec): Promise<LightTable> {
-  const { sensors, slices, values: given } = spec;
-  const distances = copy(spec.distances);
-  const valueAt =
-    typeof given === "function" ? (row: number, slice: number) => given(distances[row] ?? 0, slice) : given;
-  const values = tabulate(distances.length, slices, valueAt);
+  requireObject("buildSipmTable's argument", spec, A_SPEC);
+  warnOfUnknownOptions("buildSipmTable", spec, [...COMMON, "elGap", "ratio", "distances", "slices"]);
+  const [region, positions] = [regionOf(spec), positionsOf("sensors", spec.sensors)];
+  const distances = finiteNumbers("distances", spec.distances);
+  const { values } = tabulate({ distances }, ["slice", requireWhole("slices", spec.slices, 1)], spec.values);
+  const handle = await runJob({}, (work) => work.buildSipmTable(positions, distances, values, region));
+  const rows = { axes: { dist_xy: distances }, values };
+  return lightTableOf(handle, {
+    ...built("PSF", rows, [region.gap, region.radius], region.ratio),
+    positions,
+  });
+}
+
+/**
+ * Builds the PMTs' S2 table. An electron gets the values of the point nearest to its node of the lattice.
+ *
+ * @example
+ * const axis = [-100, 0, 100];
+ * const pmt = await buildPmtTable({ sensors: 3, x: axis, y: axis, pitchX: 100, pitchY: 100, values: () => 1e-3, elGap: 6, activeRadius: 150 });
+ */
+export async function buildPmtTable(spec: PmtTableSpec): Promise<LightTable> {
+  requireObject("buildPmtTable's argument", spec, A_SPEC);
+  warnOfUnknownOptions("buildPmtTable", spec, [...COMMON, "elGap", "ratio", "x", "y", "pitchX", "pitchY"]);
+  const [region, sensors] = [regionOf(spec), requireWhole("the number of sensors", spec.sensors, 1)];
+  const pitches = [requirePositive("pitchX", spec.pitchX), requirePositive("pitchY", spec.pitchY)] as const;
+  const { axes, values } = tabulate({ x: spec.x, y: spec.y }, ["sensor", sensors], spec.values);
+  const handle = await runJob({}, (work) =>
+    work.buildPmtTable({ ...axes, sensors, values }, ...pitches, region),
+  );
   return lightTableOf(
-    await runJob({}, (work) =>
-      work.buildSipmTable({ x: copy(sensors.x), y: copy(sensors.y) }, distances, values, region(spec)),
-    ),
+    handle,
+    built("S2", { axes, values, pitches }, [region.gap, region.radius], region.ratio),
   );
 }
 
-export async function buildPmtTable(spec: PmtTableSpec): Promise<LightTable> {
-  const { sensors, pitchX, pitchY, values: given } = spec;
-  const [x, y] = [copy(spec.x), copy(spec.y)];
-  const valueAt =
-    typeof given === "function" ? (row: number, pmt: number) => given(x[row] ?? 0, y[row] ?? 0, pmt) : given;
-  const rows = { x, y, sensors, values: tabulate(x.length, sensors, valueAt) };
-  return lightTableOf(await runJob({}, (work) => work.buildPmtTable(rows, pitchX, pitchY, region(spec))));
-}
-
+/**
+ * Builds the PMTs' S1 table. A hit gets the values at the nearest x, y and z, and none outside the range of z.
+ *
+ * @example
+ * const axis = [-100, 0, 100];
+ * const s1 = await buildS1Table({ sensors: 3, x: axis, y: axis, z: [0, 250, 500], values: () => 2e-3, activeRadius: 150 });
+ */
 export async function buildS1Table(spec: S1TableSpec): Promise<S1Table> {
-  const { sensors, activeRadius, values: given } = spec;
-  const [x, y, z] = [copy(spec.x), copy(spec.y), copy(spec.z)];
-  const valueAt =
-    typeof given === "function"
-      ? (row: number, pmt: number) => given(x[row] ?? 0, y[row] ?? 0, z[row] ?? 0, pmt)
-      : given;
-  const rows = { x, y, sensors, values: tabulate(x.length, sensors, valueAt) };
-  return s1TableOf(await runJob({}, (work) => work.buildS1Table(rows, z, activeRadius)));
+  requireObject("buildS1Table's argument", spec, A_SPEC);
+  warnOfUnknownOptions("buildS1Table", spec, [...COMMON, "x", "y", "z"]);
+  const radius = requirePositive("activeRadius", spec.activeRadius);
+  const sensors = requireWhole("the number of sensors", spec.sensors, 1);
+  const { axes, values } = tabulate({ x: spec.x, y: spec.y, z: spec.z }, ["sensor", sensors], spec.values);
+  const handle = await runJob({}, (work) => work.buildS1Table({ ...axes, sensors, values }, axes.z, radius));
+  return s1TableOf(handle, built("S1", { axes, values }, [radius], 1));
 }

@@ -1,11 +1,15 @@
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { addon, native } from "../addon/addon.js";
 import { Sensors } from "../data/frames.js";
+import { wrongArgument } from "../libraries/arguments.js";
 import { InputError } from "../libraries/errors.js";
+import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { WarningOptions } from "../libraries/warnings.js";
 import { BUILT_IN_PREFIX, builtInNamed, builtInSensors } from "./built-in.js";
 
+/** The sensors of a detector. Their positions are in mm. */
 export interface Detector {
   /** The name or path that was asked for. */
   readonly name: string;
@@ -30,13 +34,48 @@ const IC_DATABASES = new Map([
 
 export const isCsvPath = (path: string): boolean => /\.(csv|tsv|txt)$/i.test(path);
 
-/** Loads sensor positions by a detector's name, or from the path of IC's SQLite database or of a CSV file. */
+export function sha256OfSensors({ pmts, sipms }: Pick<Detector, "pmts" | "sipms">): string {
+  const hash = createHash("sha256");
+  for (const { sensor_id, x, y } of [pmts, sipms]) hash.update(sensor_id).update(x).update(y);
+  return hash.digest("hex");
+}
+
+const checksumWhenLoaded = new WeakMap<Detector, string>();
+
+/** The name or path that gives this detector again. None if it was built in memory, or has been changed. */
+export function askedFor(detector: Detector): string | undefined {
+  const checksum = checksumWhenLoaded.get(detector);
+  return checksum !== undefined && checksum === sha256OfSensors(detector) ? detector.name : undefined;
+}
+
+/**
+ * Loads sensor positions by a detector's name, or from the path of IC's SQLite database or of a CSV file.
+ *
+ * @example
+ * const { pmts, sipms } = await loadDetector("next100");
+ */
 export async function loadDetector(name: string, options: DetectorOptions = {}): Promise<Detector> {
-  const plainName = String(name).trim().toLowerCase();
+  warnOfUnknownOptions("loadDetector", options, ["runNumber", "onWarning"]);
+  if (typeof name !== "string")
+    throw wrongArgument("the detector", name, 'a name such as "next100", or a path');
+  const { runNumber = 0 } = options;
+  if (typeof runNumber !== "number" || runNumber !== (runNumber | 0))
+    throw wrongArgument("runNumber", runNumber, "a 32-bit whole number");
+  const detector = await findDetector(name, options);
+  checksumWhenLoaded.set(detector, sha256OfSensors(detector));
+  return detector;
+}
+
+async function findDetector(name: string, options: DetectorOptions): Promise<Detector> {
+  const plainName = name.trim().toLowerCase();
   const [builtIn, database] = [builtInNamed(plainName), IC_DATABASES.get(plainName)];
   if (builtIn && plainName.startsWith(BUILT_IN_PREFIX)) return { name, ...builtInSensors(builtIn) };
   if (database === undefined) {
     if (!/[./\\]/.test(name) && !existsSync(name)) {
+      if (name === "given")
+        throw new InputError(
+          "that detector was built in memory; save it with saveDetector, and name that file",
+        );
       const known = [...IC_DATABASES.keys()].join(", ");
       throw new InputError(`"${name}" is no known detector (${known}) and no file; correct detector_db`);
     }

@@ -2,10 +2,13 @@
 // They are for demos, tests and benchmarks, and do not stand in for the collaboration's tables.
 import type { Sensors } from "../data/frames.js";
 import { ConfigError } from "../libraries/errors.js";
+import { warnOfUnknownOptions } from "../libraries/options.js";
 import { buildPmtTable, buildS1Table, buildSipmTable } from "./build-tables.js";
 import { BUILT_IN_DETECTORS, builtInNamed, CHAMBERS } from "./built-in.js";
 import type { Detector } from "./detector.js";
-import type { LightTable, S1Table, S2TableOptions } from "./tables.js";
+import { lengthsIn, type S2TableOptions } from "./load-tables.js";
+import { checkedDetector } from "./own-detector.js";
+import { asModel, type LightTable, type S1Table } from "./tables.js";
 
 /** Chances of detection, summed over the PMTs for `s2` and `s1`. */
 const YIELDS = {
@@ -29,7 +32,19 @@ const YIELDS = {
   },
 } as const;
 
-type ModelOptions = Pick<S2TableOptions, "elGap" | "activeRadius" | "ratio">;
+type ModelOptions = Pick<S2TableOptions, "elGap" | "activeRadius" | "ratio" | "onWarning">;
+
+/** The detector's sensors and model, with the region that the options leave or set. */
+function prepare(functionName: string, given: Detector, options: ModelOptions) {
+  warnOfUnknownOptions(functionName, options, ["elGap", "activeRadius", "ratio", "onWarning"]);
+  const detector = checkedDetector(given);
+  const [model, lengths] = [
+    modelOf(detector.name),
+    lengthsIn({ elGap: options.elGap, activeRadius: options.activeRadius }),
+  ];
+  const { elGap = model.gap, activeRadius = model.radius } = lengths;
+  return { ...detector, ...model, lengths, region: { elGap, activeRadius, ratio: options.ratio } };
+}
 
 function modelOf(name: string) {
   const builtIn = builtInNamed(String(name));
@@ -72,43 +87,44 @@ function pmtRows(
   return { x: along("x"), y: along("y"), z: along("z"), sensors: pmts.numRows, values };
 }
 
+/** A model of the PMTs' S2 table of `new` or `next100`: a smooth formula with roughly the real yield. */
 export async function modelPmtTable(detector: Detector, options: ModelOptions = {}): Promise<LightTable> {
-  const { s2, gap, radius } = modelOf(detector.name);
-  const { elGap = gap, activeRadius = radius, ratio } = options;
+  const { name, pmts, s2, lengths, region } = prepare("modelPmtTable", detector, options);
   const pitch = 20;
-  const rows = pmtRows(detector.name, detector.pmts, pitch, [0], () => s2);
-  return buildPmtTable({ ...rows, pitchX: pitch, pitchY: pitch, elGap, activeRadius, ratio });
-}
-
-export async function modelS1Table(detector: Detector, options: ModelOptions = {}): Promise<S1Table> {
-  const { s1AtGate, s1AtPmts, pmtDistance, radius } = modelOf(detector.name);
-  const yieldAt = (z: number) => s1AtGate * (s1AtPmts / s1AtGate) ** (z / pmtDistance);
-  const rows = pmtRows(
-    detector.name,
-    detector.pmts,
-    radius / 5,
-    steps(0, pmtDistance, pmtDistance / 10),
-    yieldAt,
+  const { x, y, sensors, values } = pmtRows(name, pmts, pitch, [0], () => s2);
+  return asModel(
+    await buildPmtTable({ x, y, sensors, values, pitchX: pitch, pitchY: pitch, ...region }),
+    lengths,
   );
-  return buildS1Table({ ...rows, activeRadius: options.activeRadius ?? radius });
 }
 
+/** A model of the S1 table of `new` or `next100`. S1 has no gap and no data/MC ratio, so only `activeRadius` counts. */
+export async function modelS1Table(detector: Detector, options: ModelOptions = {}): Promise<S1Table> {
+  const { name, pmts, s1AtGate, s1AtPmts, pmtDistance, radius, lengths, region } = prepare(
+    "modelS1Table",
+    detector,
+    options,
+  );
+  const yieldAt = (z: number) => s1AtGate * (s1AtPmts / s1AtGate) ** (z / pmtDistance);
+  const rows = pmtRows(name, pmts, radius / 5, steps(0, pmtDistance, pmtDistance / 10), yieldAt);
+  return asModel(await buildS1Table({ ...rows, activeRadius: region.activeRadius }), lengths);
+}
+
+/** A model of the SiPMs' point spread function of `new` or `next100`, in slices of 1 mm. */
 export async function modelSipmTable(detector: Detector, options: ModelOptions = {}): Promise<LightTable> {
-  const { gap, radius, psfArea, psfFloor, psfReach, sipmDistance } = modelOf(detector.name);
-  const { elGap = gap, activeRadius = radius, ratio } = options;
+  const { sipms, gap, psfArea, psfFloor, psfReach, sipmDistance, lengths, region } = prepare(
+    "modelSipmTable",
+    detector,
+    options,
+  );
   // Direct light falls with the fourth power of the cosine; the floor is light that the walls return.
   const values = (distance: number, slice: number) => {
     const height = sipmDistance + gap - (slice + 0.5);
     return (psfArea * height ** 2) / (height ** 2 + distance ** 2) ** 2 + psfFloor;
   };
   const distances = steps(0, psfReach - 1, 1);
-  return buildSipmTable({
-    sensors: detector.sipms,
-    distances,
-    slices: gap,
-    values,
-    elGap,
-    activeRadius,
-    ratio,
-  });
+  return asModel(
+    await buildSipmTable({ sensors: sipms, distances, slices: gap, values, ...region }),
+    lengths,
+  );
 }

@@ -1,5 +1,6 @@
 import { Sensors } from "../data/frames.js";
-import { InputError } from "../libraries/errors.js";
+import { writeCsvSafely } from "../files/write-csv.js";
+import { ConfigError, InputError } from "../libraries/errors.js";
 import { readRows } from "../libraries/frame/csv-read.js";
 import { defineFrame } from "../libraries/frame/define.js";
 import { openCsv } from "../libraries/text/csv-file.js";
@@ -37,3 +38,21 @@ export async function readSensorsCsv(path: string): Promise<{ pmts: Sensors; sip
 }
 
 const kindOf = (sensor: { type: string }) => sensor.type.trim().toLowerCase();
+
+/** Writes what `readSensorsCsv` reads, unless that would overwrite one of `inputs`. */
+export async function writeSensorsCsv(
+  path: string,
+  { pmts, sipms }: { pmts: Sensors; sipms: Sensors },
+  inputs: readonly string[],
+): Promise<void> {
+  const sipmIds = new Set(sipms.sensor_id);
+  const shared = pmts.sensor_id.find((id) => sipmIds.has(id));
+  if (shared !== undefined) {
+    throw new ConfigError(
+      `the detector has a PMT and a SiPM with the sensor_id ${shared}; give each its own`,
+    );
+  }
+  const rowsOf = ({ sensor_id, x, y }: Sensors, type: string) =>
+    SensorRows.from({ sensor_id, type: Array.from(x, () => type), x, y });
+  await writeCsvSafely(path, inputs, [rowsOf(pmts, "PMT"), rowsOf(sipms, "SiPM")]);
+}

@@ -1,145 +1,222 @@
-// The detector and the three light tables that a configuration names, checked against each other.
+// The detector and the three light tables of a simulation: those that the caller gives, and those that the configuration names.
 import { type Addon, addon, nativeSync } from "../../addon/addon.js";
-import type { WorkOptions } from "../../addon/work.js";
-import { type Detector, loadDetector } from "../../detector/detector.js";
+import { WORK_OPTIONS, type WorkOptions } from "../../addon/work.js";
+import { askedFor, type Detector, loadDetector, sha256OfSensors } from "../../detector/detector.js";
+import { lengthsIn, loadPmtTable, loadS1Table, loadSipmTable } from "../../detector/load-tables.js";
 import { modelPmtTable, modelS1Table, modelSipmTable } from "../../detector/models.js";
+import { checkedDetector } from "../../detector/own-detector.js";
 import {
+  type AnyTable,
+  freeTable,
   handleOf,
-  type LightTable,
-  loadPmtTable,
-  loadS1Table,
-  loadSipmTable,
-  type S1Table,
+  originOf,
   s1HandleOf,
+  type TableLengths,
 } from "../../detector/tables.js";
-import { InputError } from "../../libraries/errors.js";
+import { wrongArgument } from "../../libraries/arguments.js";
+import { ConfigError } from "../../libraries/errors.js";
+import { warnOfUnknownOptions } from "../../libraries/options.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
-import { type Config, expandPath } from "../config/index.js";
+import { type Config, escapePath, expandPath, GIVEN } from "../config/index.js";
 import type { Problems } from "../machine/problems.js";
+import { checkFit, ROLES, type Role, TABLE_KEYS, type Tables } from "./fit.js";
 
-export interface Tables {
-  readonly s1: S1Table;
-  readonly pmt: LightTable;
-  readonly sipm: LightTable;
-}
-
-export const TABLE_KEYS = { s1: "s1_lighttable", pmt: "s2_lighttable", sipm: "sipm_psf" } as const;
-type Role = keyof Tables;
+export { TABLE_KEYS, type Tables };
 
 export interface ApparatusOptions extends WarningOptions, WorkOptions {
-  /** Used as they are, in place of those that the configuration names. */
+  /** Used in place of the configuration's `detector_db`, which may then be left out. */
+  readonly detector?: Detector | undefined;
+  /** Used as they are, in place of those that the configuration names, whose keys may then be left out. */
   readonly tables?: Partial<Tables> | undefined;
 }
 
-/** Where a table came from. */
-export type TableSource = { readonly path: string } | "model" | "given";
+export const APPARATUS_OPTIONS = ["detector", "tables", "onWarning", ...WORK_OPTIONS] as const;
 
 export interface Apparatus {
   readonly detector: Detector;
   readonly tables: Tables;
-  readonly sources: Readonly<Record<Role, TableSource>>;
+  /** The configuration, naming the detector, the tables and the ratios that are really used. */
+  readonly config: Config;
+  /** The files that the detector and the tables were read from. */
+  readonly files: string[];
+  /** Frees at once the tables that were not given. */
+  close(): void;
 }
 
+const lacks = (key: string, option: string) =>
+  new ConfigError(`the configuration lacks ${key}; add it, or in a program give the option ${option}`);
+
+/** The given detector, or else the configuration's. */
+export async function detectorFor(
+  { detector_db, run_number }: Pick<Config, "detector_db" | "run_number">,
+  { detector, onWarning }: Pick<ApparatusOptions, "detector" | "onWarning">,
+): Promise<Detector> {
+  if (detector !== undefined && detector !== null)
+    return askedFor(detector) ? detector : checkedDetector(detector);
+  if (detector_db === GIVEN) throw lacks("detector_db", "detector");
+  return loadDetector(expandPath(detector_db, "detector_db"), { runNumber: run_number, onWarning });
+}
+
+function givenTables({ tables: given, onWarning }: ApparatusOptions): Partial<Tables> {
+  const tables = given ?? {};
+  if (typeof tables !== "object" || Array.isArray(tables) || "then" in tables || "radius" in tables) {
+    throw wrongArgument("tables", tables, "an object with any of { s1, pmt, sipm }");
+  }
+  warnOfUnknownOptions("tables", { ...tables, onWarning }, [...ROLES, "onWarning"]);
+  if (tables.s1) s1HandleOf(tables.s1, "tables.s1");
+  for (const role of ["pmt", "sipm"] as const) if (tables[role]) handleOf(tables[role], `tables.${role}`);
+  return tables;
+}
+
+const LENGTH_KEYS = {
+  elGap: "el_gap",
+  activeRadius: "active_radius",
+  pitchX: "pitch_x",
+  pitchY: "pitch_y",
+  pitchZ: "pitch_z",
+} as const;
+const RATIO_KEYS = { pmt: "data_mc_ratio_pmt", sipm: "data_mc_ratio_sipm" } as const;
+
+const lengthsOf = (config: Config): TableLengths =>
+  lengthsIn(Object.fromEntries(Object.entries(LENGTH_KEYS).map(([name, key]) => [name, config[key]])));
+
+/** Loads what is not given, and notes every problem. Gives nothing if there was one. */
 export async function loadApparatus(
   config: Config,
   options: ApparatusOptions,
   problems: Problems,
 ): Promise<Apparatus | undefined> {
-  const { onWarning } = options;
-  const sources: Record<Role, TableSource> = { s1: "given", pmt: "given", sipm: "given" };
-  const isModel = (role: Role) =>
-    !options.tables?.[role] && config[TABLE_KEYS[role]].trim().toLowerCase() === "model";
-  const modelled = (["s1", "pmt", "sipm"] as const).filter(isModel).map((role) => TABLE_KEYS[role]);
+  const { onWarning, threads, vectorLevel, signal } = options;
+  const given = givenTables(options);
+  const isModel = (role: Role) => {
+    const table = given[role];
+    return table
+      ? originOf(table).source === "model"
+      : config[TABLE_KEYS[role]].trim().toLowerCase() === "model";
+  };
+  const modelled = ROLES.filter(isModel).map((role) => TABLE_KEYS[role]);
   if (modelled.length > 0) {
     const message = `${modelled.join(", ")}: a model with roughly the real yield, not the detector's own table`;
     onWarning?.({ code: "model-table", message });
   }
+  warnOfUnusedKeys(config, given, options);
+  const detector = await problems.from(() => detectorFor(config, options));
 
-  const detector = await problems.from(() =>
-    loadDetector(expandPath(config.detector_db, "detector_db"), { runNumber: config.run_number, onWarning }),
-  );
-  const {
-    el_gap: elGap,
-    active_radius: activeRadius,
-    pitch_x: pitchX,
-    pitch_y: pitchY,
-    pitch_z: pitchZ,
-  } = config;
-  const shared = { ...options, elGap, activeRadius, pitchX, pitchY, pitchZ };
-  const [forPmts, forSipms] = [config.data_mc_ratio_pmt, config.data_mc_ratio_sipm].map((ratio) => ({
-    ...shared,
-    ratio,
-  }));
-
-  const table = <T>(
+  const loaded: AnyTable[] = [];
+  const close = () => loaded.splice(0).forEach(freeTable);
+  const tableFor = <Table extends AnyTable>(
     role: Role,
-    model: (detector: Detector) => Promise<T>,
-    load: (path: string) => Promise<T>,
+    model: (detector: Detector) => Promise<Table>,
+    load: (path: string) => Promise<Table>,
   ) =>
-    problems.from(() => {
-      if (isModel(role)) {
-        sources[role] = "model";
-        return detector && model(detector);
-      }
-      const path = expandPath(config[TABLE_KEYS[role]], TABLE_KEYS[role]);
-      sources[role] = { path };
-      return load(path);
+    problems.from(async () => {
+      const key = TABLE_KEYS[role];
+      if (config[key] === GIVEN) throw lacks(key, `tables.${role}`);
+      const table = await (isModel(role) ? detector && model(detector) : load(expandPath(config[key], key)));
+      if (table) loaded.push(table);
+      return table;
     });
+  const ofModel = { elGap: config.el_gap, activeRadius: config.active_radius };
+  const ofFile = { ...lengthsOf(config), onWarning, threads, vectorLevel, signal };
+  const [forPmts, forSipms] = [{ ratio: config.data_mc_ratio_pmt }, { ratio: config.data_mc_ratio_sipm }];
   // Without a detector, one stand-in sensor still lets the PSF's own faults be found.
   const sipms = detector?.sipms ?? { x: new Float64Array(1), y: new Float64Array(1) };
-  const [s1, pmt, sipm] = await Promise.all([
-    options.tables?.s1 ??
-      table(
-        "s1",
-        (of) => modelS1Table(of, shared),
-        (path) => loadS1Table(path, shared),
-      ),
-    options.tables?.pmt ??
-      table(
-        "pmt",
-        (of) => modelPmtTable(of, forPmts),
-        (path) => loadPmtTable(path, forPmts),
-      ),
-    options.tables?.sipm ??
-      table(
-        "sipm",
-        (of) => modelSipmTable(of, forSipms),
-        (path) => loadSipmTable(path, { sipms }, forSipms),
-      ),
-  ]);
-  if (!detector || !s1 || !pmt || !sipm) return undefined;
-  return problems.from(() => checkFit({ detector, tables: { s1, pmt, sipm }, sources }, options));
+  let apparatus: Apparatus | undefined;
+  try {
+    const [s1, pmt, sipm] = await Promise.all([
+      given.s1 ??
+        tableFor(
+          "s1",
+          (of) => modelS1Table(of, ofModel),
+          (path) => loadS1Table(path, ofFile),
+        ),
+      given.pmt ??
+        tableFor(
+          "pmt",
+          (of) => modelPmtTable(of, { ...ofModel, ...forPmts }),
+          (path) => loadPmtTable(path, { ...ofFile, ...forPmts }),
+        ),
+      given.sipm ??
+        tableFor(
+          "sipm",
+          (of) => modelSipmTable(of, { ...ofModel, ...forSipms }),
+          (path) => loadSipmTable(path, { sipms }, { ...ofFile, ...forSipms }),
+        ),
+    ]);
+    if (!detector || !s1 || !pmt || !sipm) return undefined;
+    const tables = { s1, pmt, sipm };
+    apparatus = await problems.from(() => {
+      checkFit(detector, tables, options);
+      const sources = [detector, ...ROLES.map((role) => originOf(tables[role]).source)];
+      const files = sources.flatMap((source) => (typeof source === "object" && source.path) || []);
+      return {
+        detector,
+        tables,
+        files,
+        close,
+        config: configAsUsed(config, options.detector && detector, given),
+      };
+    });
+    return apparatus;
+  } finally {
+    if (!apparatus) close();
+  }
 }
 
-/** Tables of one detector may differ a little in radius; those of two detectors differ by far more. */
-const LARGEST_RADIUS_RATIO = 1.25;
-
-function checkFit(apparatus: Apparatus, { onWarning }: WarningOptions): Apparatus {
-  const { detector, tables, sources } = apparatus;
-  const nameOf = (role: Role) => {
-    const source = sources[role];
-    return `${typeof source === "string" ? `the ${source} table` : source.path} (${TABLE_KEYS[role]})`;
-  };
-  const misfits: string[] = [];
-  for (const role of ["s1", "pmt", "sipm"] as const) {
-    const [kind, { numRows }] = role === "sipm" ? ["SiPMs", detector.sipms] : ["PMTs", detector.pmts];
-    const { sensors, radius } = tables[role];
-    const radii = `${nameOf(role)} has an active radius of ${radius} mm, but ${nameOf("pmt")} of ${tables.pmt.radius} mm`;
-    if (sensors !== numRows)
-      misfits.push(
-        `${nameOf(role)} has ${sensors} ${kind}, but the detector ${detector.name} has ${numRows}`,
+function warnOfUnusedKeys(config: Config, given: Partial<Tables>, { onWarning }: WarningOptions): void {
+  for (const role of ROLES) {
+    const table = given[role];
+    if (!table) continue;
+    const own: [key: string, asked: number | undefined, used: number][] = [
+      ["active_radius", config.active_radius, table.radius],
+    ];
+    if (role !== "s1" && "gap" in table) {
+      const ratio = config[RATIO_KEYS[role]];
+      own.push(
+        ["el_gap", config.el_gap, table.gap],
+        [RATIO_KEYS[role], ratio === 1 ? undefined : ratio, originOf(table).ratio],
       );
-    else if (Math.max(radius / tables.pmt.radius, tables.pmt.radius / radius) > LARGEST_RADIUS_RATIO)
-      misfits.push(radii);
-    else if (radius !== tables.pmt.radius) onWarning?.({ code: "tables-differ", message: radii });
+    }
+    for (const [key, asked, used] of own.filter(([, asked, used]) => asked !== undefined && asked !== used)) {
+      const message = `${key} is ${asked}, but tables.${role} is used as it is, with ${used}; set that where the table is made`;
+      onWarning?.({ code: "tables-differ", message });
+    }
   }
-  if (misfits.length > 0)
-    throw new InputError(`${misfits.join("; ")}; use the tables of this detector, or correct detector_db`);
-  if (tables.sipm.gap !== tables.pmt.gap) {
-    const message = `${nameOf("sipm")} has an EL gap of ${tables.sipm.gap} mm, but ${nameOf("pmt")} of ${tables.pmt.gap} mm`;
-    onWarning?.({ code: "tables-differ", message });
+}
+
+function configAsUsed(config: Config, detector: Detector | undefined, given: Partial<Tables>): Config {
+  const used: { -readonly [Key in keyof Config]: Config[Key] } = { ...config };
+  if (detector) used.detector_db = escapePath(askedFor(detector) ?? GIVEN);
+  for (const role of ROLES) {
+    const table = given[role];
+    if (!table) continue;
+    const { source, ratio } = originOf(table);
+    used[TABLE_KEYS[role]] =
+      typeof source === "object" ? escapePath(source.path) : source === "model" ? source : GIVEN;
+    if (role !== "s1") used[RATIO_KEYS[role]] = ratio;
   }
-  return apparatus;
+  return used;
+}
+
+/** The checksum of each table (`model` for a model), and that of the sensors' ids and positions. */
+export function checksums({ detector, tables }: Apparatus): [string, string][] {
+  return [
+    ...ROLES.map((role): [string, string] => [`sha256.${TABLE_KEYS[role]}`, originOf(tables[role]).checksum]),
+    ["sha256.sensors", sha256OfSensors(detector)],
+  ];
+}
+
+/** The rows of `/config/detsim` after the keys: the checksums, and any length in which a given table departs from its key. */
+export function apparatusRows(apparatus: Apparatus): [string, string][] {
+  const rows = checksums(apparatus);
+  for (const role of ROLES) {
+    for (const [name, key] of Object.entries(LENGTH_KEYS)) {
+      const length: unknown = Reflect.get(originOf(apparatus.tables[role]).lengths, name);
+      if (length !== undefined && length !== apparatus.config[key])
+        rows.push([`${TABLE_KEYS[role]}.${key}`, String(length)]);
+    }
+  }
+  return rows;
 }
 
 export function createSimulator(

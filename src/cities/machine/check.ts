@@ -1,8 +1,8 @@
 import { checkOutput } from "../../files/safe-output.js";
 import type { DetsimError } from "../../libraries/errors.js";
 import { type ConfigInput, resolveInputFiles } from "../config/index.js";
-import { checksums } from "./provenance.js";
-import { filesOf, outputPath, type RunOptions } from "./run.js";
+import { checksums } from "../detsim/apparatus.js";
+import { outputPath, type RunOptions } from "./run.js";
 import { Session } from "./session.js";
 
 export interface CheckOptions extends RunOptions {
@@ -63,7 +63,7 @@ export async function check(config: ConfigInput, options: CheckOptions = {}): Pr
       before += events;
       return input;
     });
-    const apparatusFiles = prepared ? filesOf(prepared) : [];
+    const apparatusFiles = prepared?.files ?? [];
     if (options.output !== false) {
       await problems.from(() =>
         checkOutput(outputPath(session.config), [...paths, ...apparatusFiles, ...(options.protect ?? [])]),
@@ -73,7 +73,7 @@ export async function check(config: ConfigInput, options: CheckOptions = {}): Pr
       problems: problems.found,
       inputs,
       apparatusFiles,
-      checksums: Object.fromEntries(prepared ? await checksums(prepared) : []),
+      checksums: Object.fromEntries(prepared ? checksums(prepared) : []),
     };
   } finally {
     session.close();

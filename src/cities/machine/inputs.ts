@@ -1,13 +1,12 @@
 // Opens the hits, wherever they come from, and gives them in batches.
 import type { Addon } from "../../addon/addon.js";
 import type { Workers } from "../../addon/work.js";
-import { Hits } from "../../data/frames.js";
+import { type HitsSource, hitFrames } from "../../data/hits-source.js";
 import { hitsToNative } from "../../data/native-hits.js";
 import { isCsvPath } from "../../detector/detector.js";
 import type { Config } from "../config/index.js";
 
-/** One frame of hits, or a stream of frames. No event may be split between two frames. */
-export type HitsSource = Hits | Iterable<Hits> | AsyncIterable<Hits>;
+export type { HitsSource };
 
 async function inputAt(path: string): Promise<Addon.NativeInput> {
   if (!isCsvPath(path)) return { name: path };
@@ -28,8 +27,8 @@ export async function* openFrames(
   { event_range: range, physics_params: { wi } }: Config,
 ): AsyncGenerator<Addon.NativeReader> {
   let [seen, frames] = [0, 0];
-  for await (const hits of "numRows" in source ? [source] : source) {
-    const input = { name: `the given hits (frame ${frames++})`, hits: hitsToNative(Hits.select(hits)) };
+  for await (const hits of hitFrames(source, "hits")) {
+    const input = { name: `the given hits (frame ${frames++})`, hits: hitsToNative(hits) };
     const [start, stop] = [
       Math.max(0, range.start - seen),
       range.stop === undefined ? undefined : range.stop - seen,

@@ -2,7 +2,6 @@ import type { Addon } from "../../addon/addon.js";
 import { checkOutput, writeSafely } from "../../files/safe-output.js";
 import { ConfigError } from "../../libraries/errors.js";
 import { type Config, type ConfigInput, expandPath, resolveInputFiles } from "../config/index.js";
-import type { Apparatus } from "../detsim/apparatus.js";
 import { hitsToFile, type Stages } from "./flow.js";
 import { settingsOf } from "./provenance.js";
 import { type Prepared, Session, type SessionOptions, unwrapped } from "./session.js";
@@ -19,13 +18,6 @@ export function outputPath({ file_out }: Config): string {
   if (file_out === undefined)
     throw new ConfigError("there is no file_out; add it to the configuration, or give -o");
   return expandPath(file_out, "file_out");
-}
-
-/** The files that a detector and its tables were read from. */
-export function filesOf({ detector, sources }: Apparatus): string[] {
-  return [detector, ...Object.values(sources)].flatMap(
-    (source) => (typeof source === "object" && source.path) || [],
-  );
 }
 
 /** Simulates the configuration's `files_in` into its `file_out`, which appears only when it is complete. */
@@ -45,9 +37,9 @@ export async function run(config: ConfigInput, options: RunOptions = {}): Promis
     if (!prepared || !paths || name === undefined || problems.found.length > 0) throw problems.toError();
     const [reader, settings] = await Promise.all([
       session.openFiles(paths, true),
-      settingsOf(session.config, session.seed, prepared, options.batchRows),
+      settingsOf(session.seed, prepared, options.batchRows),
     ]);
-    await writeSafely(name, [...inputs, ...filesOf(prepared)], (path) =>
+    await writeSafely(name, [...inputs, ...prepared.files], (path) =>
       writeEvents(session, prepared, reader, { path, name }, settings),
     );
     return tally.summary();

@@ -52,6 +52,7 @@ export class Session {
   async prepare(): Promise<Prepared | undefined> {
     const options = { ...this.options, threads: this.workers.threads, onWarning: this.tally.warn };
     const apparatus = await loadApparatus(this.config, options, this.problems);
+    if (apparatus) this.hold(apparatus);
     const simulator =
       apparatus &&
       (await this.problems.from(() => createSimulator(this.config, apparatus.tables, this.seed)));

@@ -1,10 +1,11 @@
 // Checks a stream of electrons for order, and cuts it into bunches whose light is short.
 
 import { Electrons } from "../../data/frames.js";
+import { wrongArgument } from "../../libraries/arguments.js";
 import { InputError } from "../../libraries/errors.js";
 import type { Machine } from "../../libraries/pipeline/index.js";
 import type { LightTable } from "../tables.js";
-import type { ElectronColumns, Timing } from "./electron-loop.js";
+import { checkedElectrons, type ElectronColumns, type Timing } from "./electron-loop.js";
 
 /** Electrons that arrive within one crossing of the EL gap. */
 export interface Bunch {
@@ -32,6 +33,15 @@ function checkElectrons({ x, y, t, photons }: Electrons, before: number, latest:
   }
 }
 
+function frameOf(given: ElectronColumns): Electrons {
+  const wanted = "an Electrons frame; pass a single frame as [frame]";
+  if (typeof given?.x !== "object") throw wrongArgument("an item of the stream", given, wanted);
+  const { x, y, t, photons } = given;
+  const electrons = Electrons.from({ x, y, t, photons });
+  checkedElectrons(electrons);
+  return electrons;
+}
+
 export function bunches(table: LightTable, timing: Timing): Machine<ElectronColumns, Bunch> {
   const { start, length, binWidth, elDriftVelocity } = timing;
   const crossing = Math.ceil(table.gap / elDriftVelocity / binWidth);
@@ -43,7 +53,7 @@ export function bunches(table: LightTable, timing: Timing): Machine<ElectronColu
   let [seen, latest] = [0, Number.NEGATIVE_INFINITY];
   return {
     *push(given) {
-      const electrons = Electrons.from({ x: given.x, y: given.y, t: given.t, photons: given.photons });
+      const electrons = frameOf(given);
       const { t, numRows } = electrons;
       checkElectrons(electrons, seen, latest);
       seen += numRows;

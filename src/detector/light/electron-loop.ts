@@ -1,13 +1,21 @@
-import type { Addon } from "../../addon/addon.js";
-import { runJob, type WorkOptions } from "../../addon/work.js";
+import { runJob, WORK_OPTIONS, type WorkOptions } from "../../addon/work.js";
 import { Waveforms } from "../../data/waveforms.js";
+import {
+  requireObject,
+  requirePositive,
+  requireWhole,
+  wasTransferred,
+  wrongArgument,
+} from "../../libraries/arguments.js";
 import { InputError } from "../../libraries/errors.js";
+import { warnOfUnknownOptions } from "../../libraries/options.js";
 import type { Time, Velocity } from "../../libraries/units/index.js";
+import type { WarningOptions } from "../../libraries/warnings.js";
 import { handleOf, type LightTable } from "../tables.js";
 
 /**
- * Electrons at the gate of the EL gap, such as an `Electrons` frame. The arrays are read in place by other
- * threads: do not change, resize or transfer them until the call has settled.
+ * Electrons at the gate of the EL gap, such as an `Electrons` frame: x and y in mm, t in ns, and the photons that
+ * each makes. A call copies them, so they may be changed as soon as it has returned its promise.
  */
 export interface ElectronColumns {
   readonly x: Float64Array;
@@ -16,7 +24,9 @@ export interface ElectronColumns {
   readonly photons: Int32Array;
 }
 
+/** The window in which light is recorded. Times are in ns. */
 export interface Timing {
+  /** In mm/ns. */
   readonly elDriftVelocity: Velocity;
   readonly binWidth: Time;
   /** When the first bin begins. */
@@ -25,45 +35,72 @@ export interface Timing {
   readonly length: Time;
 }
 
-function column<A extends Float64Array | Int32Array>(name: string, array: A, type: string): A {
-  if (array?.[Symbol.toStringTag] !== type) {
-    throw new InputError(`the electrons: ${name} must be ${type === "Int32Array" ? "an" : "a"} ${type}`);
+export const LOOP_OPTIONS = [
+  "elDriftVelocity",
+  "binWidth",
+  "start",
+  "length",
+  "onWarning",
+  ...WORK_OPTIONS,
+] as const;
+
+/** Checks the types and the signs. The addon checks the limits. */
+export function checkTiming(timing: Timing): void {
+  requireObject("the timing", timing, "an object such as { elDriftVelocity, binWidth, start, length }");
+  requirePositive("elDriftVelocity", timing.elDriftVelocity);
+  // The addon words a wrong number, so that a stream of slices reports it as its own failure.
+  for (const name of ["binWidth", "start", "length"] as const) {
+    if (typeof timing[name] !== "number") throw wrongArgument(name, timing[name], "a number of ns");
   }
-  // Shrinking a resizable buffer would pull the memory from under the threads.
-  return "resizable" in array.buffer && array.buffer.resizable ? (array.slice() as A) : array;
 }
 
-function nativeElectrons(electrons: ElectronColumns): Addon.NativeElectrons {
-  return {
-    x: column("x", electrons?.x, "Float64Array"),
-    y: column("y", electrons.y, "Float64Array"),
-    t: column("t", electrons.t, "Float64Array"),
-    photons: column("photons", electrons.photons, "Int32Array"),
-  };
+export function checkedElectrons(electrons: ElectronColumns): ElectronColumns {
+  const { x, y, t, photons } = requireObject("the electrons", electrons, "an Electrons frame");
+  for (const [name, array] of Object.entries({ x, y, t, photons })) {
+    const type = name === "photons" ? "Int32Array" : "Float64Array";
+    if (array?.[Symbol.toStringTag] !== type) {
+      throw new InputError(
+        `the electrons: ${name} must be ${name === "photons" ? "an" : "a"} ${type}; Electrons.from and Electrons.fromRows convert`,
+      );
+    }
+    if (wasTransferred(array))
+      throw new InputError(`the electrons: ${name} was transferred to another thread; pass a copy`);
+  }
+  return { x, y, t, photons };
 }
 
-/** The mean photoelectrons in each bin of each sensor, with no approximation. */
+/**
+ * The mean photoelectrons in each bin of each sensor, with no approximation.
+ *
+ * @example
+ * const electrons = Electrons.from({ x: [0], y: [0], t: [2000], photons: [365] });
+ * const means = await expectedWaveforms(electrons, table, { elDriftVelocity: 2.5e-3, binWidth: 25, start: 0, length: 1e4 });
+ */
 export async function expectedWaveforms(
   electrons: ElectronColumns,
   table: LightTable,
-  timing: Timing & WorkOptions,
+  timing: Timing & WorkOptions & WarningOptions,
 ): Promise<Waveforms<Float64Array>> {
-  return new Waveforms(
-    await runJob({ ...timing }, (work) =>
-      work.expectedWaveforms(nativeElectrons(electrons), handleOf(table), timing),
-    ),
-  );
+  const [columns, handle] = [checkedElectrons(electrons), handleOf(table)];
+  checkTiming(timing);
+  warnOfUnknownOptions("expectedWaveforms", timing, LOOP_OPTIONS);
+  return new Waveforms(await runJob(timing, (work) => work.expectedWaveforms(columns, handle, timing)));
 }
 
-/** Poisson counts about `expectedWaveforms`. The same seed and input give the same counts. */
+/**
+ * Poisson counts about `expectedWaveforms`. The same seed and input give the same counts.
+ *
+ * @example
+ * const counts = await sampleWaveforms(electrons, table, { ...timing, seed: 1 });
+ */
 export async function sampleWaveforms(
   electrons: ElectronColumns,
   table: LightTable,
-  timing: Timing & WorkOptions & { readonly seed: number },
+  timing: Timing & WorkOptions & WarningOptions & { readonly seed: number },
 ): Promise<Waveforms<Uint32Array>> {
-  return new Waveforms(
-    await runJob({ ...timing }, (work) =>
-      work.sampleWaveforms(nativeElectrons(electrons), handleOf(table), timing, timing.seed),
-    ),
-  );
+  const [columns, handle] = [checkedElectrons(electrons), handleOf(table)];
+  checkTiming(timing);
+  warnOfUnknownOptions("sampleWaveforms", timing, [...LOOP_OPTIONS, "seed"]);
+  const seed = requireWhole("the seed", timing.seed);
+  return new Waveforms(await runJob(timing, (work) => work.sampleWaveforms(columns, handle, timing, seed)));
 }

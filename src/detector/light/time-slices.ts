@@ -2,17 +2,27 @@
 
 import type { WorkOptions } from "../../addon/work.js";
 import type { Waveforms } from "../../data/waveforms.js";
-import { ConfigError, InputError } from "../../libraries/errors.js";
+import { requireWhole, wrongArgument } from "../../libraries/arguments.js";
+import { InputError } from "../../libraries/errors.js";
+import { warnOfUnknownOptions } from "../../libraries/options.js";
 import { type Machine, type NoOutputs, type Pipe, pipe } from "../../libraries/pipeline/index.js";
 import type { Time } from "../../libraries/units/index.js";
+import type { WarningOptions } from "../../libraries/warnings.js";
 import { handleOf, type LightTable } from "../tables.js";
 import { type Bunch, bunches } from "./electron-bunches.js";
-import { type ElectronColumns, expectedWaveforms, type Timing } from "./electron-loop.js";
+import {
+  checkTiming,
+  type ElectronColumns,
+  expectedWaveforms,
+  LOOP_OPTIONS,
+  type Timing,
+} from "./electron-loop.js";
 
 /** One bin of every sensor. */
 export interface TimeSlice {
   /** Counted from the window's start. */
   readonly bin: number;
+  /** When the bin begins, and how long it lasts, in ns. */
   readonly start: Time;
   readonly width: Time;
   /** The expected photoelectrons of each sensor. */
@@ -49,13 +59,19 @@ function finishedSlices(sensors: number, { start, binWidth }: Timing): Machine<B
 /**
  * Turns frames of time-ordered electrons into the lit bins of `expectedWaveforms`, in order, each as soon as no
  * later electron can add to it. Bins that are dark in every sensor are left out.
+ *
+ * @example
+ * for await (const { start, values } of timeSlices(table, timing).stream([electrons.sortBy("t")])) plot(start, values);
  */
 export function timeSlices(
   table: LightTable,
-  timing: Timing & WorkOptions,
+  timing: Timing & WorkOptions & WarningOptions,
 ): Pipe<ElectronColumns, TimeSlice, NoOutputs, true> {
   handleOf(table);
-  const window = { ...timing };
+  checkTiming(timing);
+  warnOfUnknownOptions("timeSlices", timing, LOOP_OPTIONS);
+  const { elDriftVelocity, binWidth, start, length, threads, vectorLevel, signal } = timing;
+  const window = { elDriftVelocity, binWidth, start, length, threads, vectorLevel, signal };
   // Every bunch is given the whole window, whose dark bins cost nothing. A window moved to the bunch would
   // round times differently at the edges of bins, and would cut shares at its own ends.
   const lightOf = async ({ electrons, finishedBefore }: Bunch): Promise<BunchLight> => ({
@@ -90,6 +106,8 @@ function summedSlices(factor: number): Machine<TimeSlice, TimeSlice> {
   }
   return {
     *push(slice) {
+      if (!Number.isSafeInteger(slice?.bin) || !(slice.width > 0) || !ArrayBuffer.isView(slice.values))
+        throw wrongArgument("a slice", slice, "one of those that timeSlices gives");
       if (previous) requireFollows(slice, previous);
       previous = slice;
       const [bin, place] = [Math.floor(slice.bin / factor), slice.bin % factor];
@@ -112,8 +130,6 @@ function summedSlices(factor: number): Machine<TimeSlice, TimeSlice> {
 
 /** Makes slices `factor` times as wide: bin k is the sum of the bins from k × factor to before (k + 1) × factor. */
 export function rebinSlices(factor: number): Pipe<TimeSlice> {
-  if (!Number.isSafeInteger(factor) || factor < 1) {
-    throw new ConfigError(`the rebinning factor is ${factor}; it must be a whole number, 1 or more`);
-  }
+  requireWhole("the rebinning factor", factor, 1);
   return pipe<TimeSlice>().stateful(() => summedSlices(factor), `rebin by ${factor}`);
 }

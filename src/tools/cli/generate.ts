@@ -31,7 +31,7 @@ export function addGenerateCommand(program: Command): void {
   program
     .command("generate")
     .description("write Kr-83m decays or electron tracks as a nexus-layout file of hits")
-    .argument("<file>", "the file to write")
+    .argument("<file>", "the file to write: HDF5, or CSV if it ends in .csv, .tsv or .txt")
     .addOption(detectorOption())
     .addOption(new Option("-k, --kind <kind>", "the events").choices(["kr83m", "track"]).default("kr83m"))
     .option("-n, --events <number>", "how many events", wholeNumber, 100)
@@ -42,11 +42,13 @@ export function addGenerateCommand(program: Command): void {
     .action(async (file: string, { uncontained, seed = freshSeed(), ...flags }: GenerateFlags) => {
       const { DEFAULT_TRACK_ENERGY, generateHits } = await import("../generator/generate-hits.js");
       const { writeHits } = await import("../generator/write-hits.js");
+      const { isCsvPath } = await import("../../detector/detector.js");
       const defaults = flags.kind === "track" && { energy: DEFAULT_TRACK_ENERGY, contained: true };
       const options = { ...defaults, ...flags, ...(uncontained && { contained: false }), seed };
       // The generator itself refuses an energy for Kr-83m.
       const hits = generateHits(options as GenerateOptions);
-      await writeHits(file, hits, { particleName: "e-", configuration: options, signal: interruptSignal() });
+      const truth = isCsvPath(file) ? {} : { particleName: "e-", configuration: options };
+      await writeHits(file, hits, { ...truth, signal: interruptSignal() });
       print(`wrote ${flags.events} ${flags.kind} events in ${flags.detector} to ${file}, with seed ${seed}`);
     });
 }

@@ -1,6 +1,8 @@
 // A light table as it is stored, with no parameter required: looking must work where loading does not.
+
+import { addon, native } from "../../addon/addon.js";
 import { InputError } from "../../libraries/errors.js";
-import { type Rows, type StoredFile, TABLE_PLACES } from "./stored-file.js";
+import { Rows, type StoredFile } from "./stored-file.js";
 
 export type TableKind = "S1" | "S2" | "PSF";
 
@@ -23,20 +25,11 @@ export const TABLE_IN_WORDS: Readonly<Record<TableKind, string>> = {
 const AXES: Readonly<Record<TableKind, string[]>> = { S1: ["x", "y", "z"], S2: ["x", "y"], PSF: ["dist_xy"] };
 
 export async function readLightTable(file: StoredFile): Promise<StoredTable> {
-  const place = TABLE_PLACES.find(([node]) => file.node(node));
-  if (!place) throw file.wrongKind("a light table");
-  const rows = await file.read(place[0]);
-  const parameters = await file.pairs(place[1], "parameter", "value");
-  const isS1 = rows.names.includes("z") && new Map(parameters).get("signal_type") !== "S2";
-  const kind = rows.names.includes("dist_xy") ? "PSF" : isS1 ? "S1" : "S2";
-  const channels = rows.names.filter((name) => (kind === "PSF" ? /^z_m/ : /_\d+$/).test(name));
-  if (channels.length === 0 || rows.length === 0) {
-    throw new InputError(
-      `${place[0]} in ${file.path}: there are no rows with columns named ` +
-        `${kind === "PSF" ? "z_m*" : "<sensor>_N"}; check that this is a light table`,
-    );
-  }
-  return { kind, parameters, rows, axes: AXES[kind], channels };
+  if (file.kind !== "table") throw file.wrongKind("a light table");
+  const { kind, parameters, rows, channels } = await native(() => addon().readLightTable(file.path));
+  if (rows.rows === 0)
+    throw new InputError(`${file.path}: there are no rows; check that this is a light table`);
+  return { kind, parameters, rows: new Rows(rows, file.path), axes: AXES[kind], channels };
 }
 
 /** Each row's light: summed over the PMTs, or averaged over the slices. */

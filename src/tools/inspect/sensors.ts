@@ -1,9 +1,8 @@
 // Finds where an output's sensors are: an output holds their waveforms, but not their positions.
 
 import { expandPath } from "../../cities/config/index.js";
-import { sha256OfSensors } from "../../cities/machine/provenance.js";
 import { BUILT_IN_DETECTORS, builtInSensors } from "../../detector/built-in.js";
-import { type Detector, loadDetector } from "../../detector/detector.js";
+import { type Detector, loadDetector, sha256OfSensors } from "../../detector/detector.js";
 import { ConfigError, DetsimError } from "../../libraries/errors.js";
 import type { Output } from "./output.js";
 

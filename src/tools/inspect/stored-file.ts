@@ -4,13 +4,8 @@ import { InputError } from "../../libraries/errors.js";
 
 export type FileKind = "output" | "hits" | "table" | "unknown";
 
-/** Each place of a light table, with that of its parameters. */
-export const TABLE_PLACES = [
-  ["/LT/LightTable", "/LT/Config"],
-  ["/PSF/LightTable", "/PSF/Config"],
-  ["/LightTable/table", "/Config/table"],
-  ["/LightTable", "/Config"],
-] as const;
+/** A light table, or a part of one that pandas saved. */
+const LIGHT_TABLE = /^(\/LT|\/PSF)?\/LightTable(\/|$)/;
 
 const KIND_IN_WORDS: Readonly<Record<FileKind, string>> = {
   output: "an output",
@@ -69,7 +64,7 @@ export class StoredFile {
 
   get kind(): FileKind {
     if (this.node("/pmtrd") && this.node("/sipmrd")) return "output";
-    if (TABLE_PLACES.some(([node]) => this.node(node))) return "table";
+    if (this.nodes.some(({ path }) => LIGHT_TABLE.test(path))) return "table";
     return this.node("/MC/hits") ? "hits" : "unknown";
   }
 
