@@ -16,6 +16,19 @@ await build({
 });
 chmodSync("dist/cli.js", 0o755);
 
+// This replaces the compiler's output, so that detsim/plot needs no package to be installed.
+await build({
+  entryPoints: ["src/libraries/plot/draw.ts"],
+  outfile: "dist/libraries/plot/draw.js",
+  bundle: true,
+  minify: true,
+  platform: "node",
+  target: "node20",
+  // This build of linkedom does not look for a canvas.
+  alias: { linkedom: "linkedom/worker" },
+  logLevel: "warning",
+});
+
 const page = await build({
   entryPoints: ["src/tools/display/browser/page.ts", "src/tools/display/browser/page.css"],
   outdir: "dist/browser",

@@ -1,4 +1,4 @@
-import { Hits } from "../data/frames.js";
+import { countWithin, Hits } from "../data/frames.js";
 import { placeOf, readRows } from "../libraries/frame/csv-read.js";
 import { defineFrame } from "../libraries/frame/define.js";
 import { type CsvFile, MAX_CSV_BYTES, openCsv } from "../libraries/text/csv-file.js";
@@ -51,15 +51,6 @@ export async function readHitsCsv(path: string): Promise<Hits> {
 /** These two volumes give light, which a slip such as `Active.` would lose. Others stay as spelled. */
 function normalLabel(label: string): string {
   return /^[\s\p{P}]*(active|buffer)[\s\p{P}]*$/iu.exec(label.normalize("NFKC"))?.[1]?.toUpperCase() ?? label;
-}
-
-function countWithin(eventIds: Float64Array): Int32Array {
-  const counts = new Map<number, number>();
-  return Int32Array.from(eventIds, (id) => {
-    const count = counts.get(id) ?? 0;
-    counts.set(id, count + 1);
-    return count;
-  });
 }
 
 /** Ignoring a column called `lable` would silently make every hit ACTIVE. */

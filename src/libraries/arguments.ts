@@ -1,4 +1,5 @@
 // Checks of a public function's arguments, for callers whom no compiler has checked.
+
 import { ConfigError } from "./errors.js";
 import { describe } from "./pipeline/describe.js";
 

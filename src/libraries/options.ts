@@ -51,7 +51,7 @@ const MAX_REMEMBERED = 1000;
 const emitted = new Set<string>();
 
 /** A call in a loop must not flood the host's terminal. */
-function emitOnce(message: string): void {
+export function emitOnce(message: string): void {
   if (emitted.has(message)) return;
   if (emitted.size === MAX_REMEMBERED) emitted.clear();
   emitted.add(message);

@@ -1,4 +1,20 @@
-import { type AnyFrame, type Columns, defineFrame, type Frame, type FrameOf, frame, sum } from "detsim/frame";
+import {
+  type AnyFrame,
+  type Columns,
+  defineFrame,
+  type Frame,
+  type FrameDefinition,
+  type FrameOf,
+  frame,
+  fromRows,
+  lookup,
+  max,
+  median,
+  type Row,
+  readCsv,
+  type Schema,
+  sum,
+} from "detsim/frame";
 import { expectTypeOf } from "vitest";
 import { Electrons, Hits } from "../../src/data/frames.js";
 
@@ -134,3 +150,74 @@ unknown.groupBy("x").aggregate({ rows: (group) => group.numRows });
 locate(Position.convert(unknown));
 // @ts-expect-error it must be checked first
 locate(unknown);
+
+// A frame with a derived, replaced or joined column is still of its kind, if it fits.
+declare function simulate(hits: Hits): void;
+const hits = Hits.fromRows([{ event_id: 0, x: 0, y: 0, z: 1, time: 0, energy: 1 }]);
+const truth = frame({ event_id: [0], z: [1], kind: ["Kr"], n: Int32Array.of(1) });
+simulate(hits.derive({ energy: ({ energy }) => 2 * energy }));
+simulate(hits.derive({ r: ({ x, y }) => Math.hypot(x, y), z: x }).filter(({ r }) => r < 1));
+simulate(hits.join(truth, "event_id"));
+simulate(Hits.concat([hits, hits.derive({ r: x })]));
+simulate(hits.concat(hits.derive({ r: x })));
+simulate(Hits.from({ event_id: x, x, y: x, z: x, time: x, energy: x }));
+readCsv("hits.csv", Hits).then(simulate);
+position.derive({ x }).concat(frame({ x, y: x }));
+// @ts-expect-error particle_id is no longer i32
+simulate(hits.derive({ particle_id: () => 1 }));
+// @ts-expect-error energy cannot be left out
+Hits.fromRows([{ event_id: 0, x: 0, y: 0, z: 1, time: 0 }]);
+// @ts-expect-error the default is not text
+defineFrame("Bad", { tag: "text" }, { defaults: { tag: 1 } });
+
+// Columns from arrays, and frames from rows.
+const given = position.derive({ a: Int8Array.of(1), b: ["p", "q"], c: ["u8", [1, 2]], d: [true] });
+expectTypeOf(given.select("a", "b", "c", "d").schema).toExtend<{ a: "i8"; b: "text"; c: "u8"; d: "bool" }>();
+expectTypeOf(fromRows([{ a: 1, b: "b", c: true }]).schema).toEqualTypeOf<{
+  a: "f64";
+  b: "text";
+  c: "bool";
+}>();
+
+// Joins.
+expectTypeOf(hits.join(truth, { on: "event_id" }).n).toEqualTypeOf<Int32Array>();
+expectTypeOf(hits.join(truth, { on: "event_id" }).z_right).toEqualTypeOf<Float64Array>();
+expectTypeOf(hits.join(truth, { on: "event_id", suffix: "_true" }).z_true).toEqualTypeOf<Float64Array>();
+expectTypeOf(hits.join(truth, { on: ["event_id", "z"], how: "left" }).n).toEqualTypeOf<Float64Array>();
+expectTypeOf(hits.join(truth, { on: "z", how: "left", fill: { n: 0 } }).n).toEqualTypeOf<Int32Array>();
+// @ts-expect-error z is a key, and comes once
+hits.join(truth, ["event_id", "z"]).z_right;
+// @ts-expect-error n holds numbers
+hits.join(truth, { on: "z", how: "left", fill: { n: "none" } });
+
+// Statistics by name, and bins.
+const perEvent = hits.groupBy("event_id").aggregate({
+  n: "count",
+  energy: "sum",
+  depth: { mean: "z", weights: "energy" },
+  deepest: (group) => max(group.z),
+});
+expectTypeOf(perEvent.schema).toExtend<{ n: "u32"; energy: "f64"; depth: "f64"; deepest: "f64" }>();
+expectTypeOf(lookup(hits.profile2d("x", "y", "energy"), "mean")).toEqualTypeOf<
+  (x: number, y: number) => number
+>();
+expectTypeOf(lookup(hits.histogram("x"), "count")).toEqualTypeOf<(x: number) => number>();
+expectTypeOf([x, x].map(sum)).toEqualTypeOf<number[]>();
+expectTypeOf([x, x].map(median)).toEqualTypeOf<number[]>();
+expectTypeOf(frame({ profile: x }).profile[0]).toEqualTypeOf<number | undefined>();
+unknown.join(unknown, "x").unique("x").histogram("x").numRows;
+hits.join(unknown, "x").energy;
+
+// Generic code compiles.
+export function generic<S extends Schema & { id: "i32" }, K extends keyof S & string, Given extends Hits>(
+  definition: FrameDefinition<S, "Kind">,
+  rows: Row<S>[],
+  key: K,
+  some: Given,
+): Frame<S, "Kind"> {
+  const made = definition.fromRows(rows);
+  made.select(key).numRows + made.drop(key).numRows + made.groupBy(key).size + Hits.select(some).numRows;
+  made.derive({ index: (_, index) => index }).numRows;
+  made.groupBy("id").aggregate({ rows: (group) => group.numRows }).numRows;
+  return definition.select(made).sortBy(key).concat(made);
+}

@@ -17,10 +17,13 @@ export interface ColumnOf {
   text: readonly string[];
 }
 
+/** The name of what a column holds, such as `"f64"`, `"i32"` or `"text"`. */
 export type ElementType = keyof ColumnOf;
+/** A column of any element type. */
 export type Column = ColumnOf[ElementType];
 export type Value = number | bigint | boolean | string;
 export type NumberType = Exclude<ElementType, "i64" | "u64" | "bool" | "text">;
+/** What a row holds for a column of this element type. */
 export type ValueOf<T extends ElementType> = T extends NumberType
   ? number
   : T extends "bool"
@@ -98,12 +101,13 @@ export function buildColumn(
   length: number,
   valueAt: (index: number) => unknown,
   subject: string,
+  hint = "",
 ): Column {
   const slots = allocate(type, length);
   for (let index = 0; index < length; index++) {
     const value = valueAt(index);
     const fitted = fitValue(type, value);
-    if (fitted === undefined) throw misfit(subject, index, value, type);
+    if (fitted === undefined) throw misfit(subject, index, value, type, hint);
     slots[index] = fitted;
   }
   return seal(slots);
@@ -112,6 +116,7 @@ export function buildColumn(
 /** The same values in another element type: the column itself when the type is the same. */
 export function convertColumn(column: Column, from: ElementType, to: ElementType, subject: string): Column {
   if (from === to) return column;
+  if (to === "f64" && isNumberType(from)) return asDoubles(column as Float64Array);
   if ((from === "text") !== (to === "text")) {
     throw new InputError(`${subject} holds ${from}, which cannot become ${to}`);
   }
@@ -125,9 +130,11 @@ export function convertColumn(column: Column, from: ElementType, to: ElementType
   return buildColumn(to, column.length, unrounded, subject);
 }
 
-function misfit(subject: string, row: number, value: unknown, type: ElementType): InputError {
+function misfit(subject: string, row: number, value: unknown, type: ElementType, hint = ""): InputError {
   const shown = inspect(value, { depth: 0, maxStringLength: 40 });
-  return new InputError(`${subject}, row ${row}: ${type} cannot hold ${shown}`);
+  return new InputError(
+    `${subject}, row ${row}: ${type} cannot hold ${shown}${value === undefined ? "" : hint}`,
+  );
 }
 
 export function valueAt(column: Column, type: ElementType, index: number): Value {
@@ -147,10 +154,35 @@ function copyTexts(texts: readonly string[], start: number, end: number): string
   return copy;
 }
 
-export function takeColumn(column: Column, type: ElementType, rows: ArrayLike<number>): Column {
+/** Loops that see only one class of array are several times quicker. */
+export function asDoubles(values: ArrayLike<number>): Float64Array {
+  return values instanceof Float64Array ? values : new Float64Array(values);
+}
+
+export function takeColumn(column: Column, type: ElementType, rows: Int32Array): Column {
   const slots = allocate(type, rows.length);
-  for (let index = 0; index < rows.length; index++) slots[index] = column[rows[index] as number];
+  const width = ArrayBuffer.isView(column) ? column.BYTES_PER_ELEMENT : 0;
+  if (width === 8) takeLongs(wordsOf(column), rows, wordsOf(slots));
+  else if (width === 4) takeWords(wordsOf(column), rows, wordsOf(slots));
+  else for (let index = 0; index < rows.length; index++) slots[index] = column[rows[index] as number];
   return seal(slots);
+}
+
+export function wordsOf(column: unknown): Int32Array {
+  const { buffer, byteOffset, byteLength } = column as TypedArray;
+  return new Int32Array(buffer, byteOffset, byteLength / 4);
+}
+
+function takeWords(from: Int32Array, rows: Int32Array, to: Int32Array): void {
+  for (let index = 0; index < rows.length; index++) to[index] = from[rows[index] as number] as number;
+}
+
+function takeLongs(from: Int32Array, rows: Int32Array, to: Int32Array): void {
+  for (let index = 0; index < rows.length; index++) {
+    const at = 2 * (rows[index] as number);
+    to[2 * index] = from[at] as number;
+    to[2 * index + 1] = from[at + 1] as number;
+  }
 }
 
 export function concatColumns(parts: readonly Column[], type: ElementType): Column {

@@ -1,14 +1,19 @@
+import { checkPath, isCallback, refuseExtra } from "../calls.js";
+import { InputError } from "../errors.js";
+import { warnOfUnknownOptions } from "../options.js";
+import { describe } from "../pipeline/describe.js";
 import { type NumberColumn, NumberReader } from "../text/csv-decimals.js";
 import { type CsvFile, MAX_CSV_BYTES, openCsv } from "../text/csv-file.js";
 import { unguardFormula } from "../text/csv-formulas.js";
 import { nameKey } from "../text/csv-header.js";
 import { type DecimalMark, isNumberLike } from "../text/csv-numbers.js";
 import { type ElementType, fitValue, isIntegerType, type Value } from "./column.js";
-import { defineFrame, type FrameDefinition } from "./define.js";
+import { defineFrame, type FrameDefinition, isDefinition } from "./define.js";
 import { columnsCalled, listed } from "./storage.js";
 import { UNNAMED } from "./table.js";
 import type { Frame, Schema } from "./types.js";
 
+/** The options of `readCsv`. */
 export interface ReadCsvOptions {
   /** The decimal mark, for a file whose numbers do not show it. The other may then group digits. */
   readonly decimal?: DecimalMark | undefined;
@@ -21,7 +26,15 @@ const BOOLEANS = new Map([
   ["0", false],
 ]);
 
-/** Reads the declared columns of a CSV file, and ignores any others. */
+/**
+ * Reads the declared columns of a CSV file, and ignores any others.
+ *
+ * @example
+ * ```ts
+ * await writeCsv("runs.csv", frame({ run: [7001], lifetime: [11.5] }));
+ * const runs = await readCsv("runs.csv", defineFrame("Runs", { run: "i32" }));
+ * ```
+ */
 export function readCsv<S extends Schema, Name extends string>(
   path: string,
   definition: FrameDefinition<S, Name>,
@@ -31,19 +44,28 @@ export function readCsv<S extends Schema, Name extends string>(
 export function readCsv(path: string, options?: ReadCsvOptions): Promise<Frame>;
 export async function readCsv(
   path: string,
-  second: FrameDefinition | ReadCsvOptions = {},
-  third: ReadCsvOptions = {},
+  second?: FrameDefinition | ReadCsvOptions,
+  third?: ReadCsvOptions,
 ): Promise<Frame> {
   const request = { what: "CSV file", maxBytes: MAX_CSV_BYTES };
-  if ("schema" in second) {
+  checkPath("readCsv", path);
+  const hasPlace = isDefinition(second) || second === undefined;
+  const given = isCallback("readCsv", arguments) ? undefined : hasPlace ? third : second;
+  refuseExtra(InputError, "readCsv", arguments, hasPlace ? 3 : 2);
+  warnOfUnknownOptions("readCsv", given, ["decimal"]);
+  const options = { decimal: given?.decimal };
+  if (![undefined, ".", ","].includes(options.decimal)) {
+    throw new InputError(`readCsv: decimal must be "." or ",", not ${describe(options.decimal)}`);
+  }
+  if (isDefinition(second)) {
     const file = await openCsv(path, { ...request, required: Object.keys(second.schema) });
-    return readRows(file, second, third).frame;
+    return readRows(file, second, options).frame;
   }
   const unnamed = await openCsv(path, request);
   // pandas leaves the column of its index without a name.
   const names = unnamed.header.names.map((name, place) => name || `column_${place + 1}`);
   const file = { ...unnamed, header: { ...unnamed.header, names } };
-  return readRows(file, defineFrame(UNNAMED, inferSchema(file)), second).frame;
+  return readRows(file, defineFrame(UNNAMED, inferSchema(file)), options).frame;
 }
 
 export interface CsvRows<F> {

@@ -1,32 +1,42 @@
-import { randomUUID } from "node:crypto";
-import { rename, rm, writeFile } from "node:fs/promises";
-import { DetsimError, InputError, messageOf, OutputError } from "../errors.js";
+import { checkPath, refuseExtra } from "../calls.js";
+import { InputError } from "../errors.js";
 import { guardFormula } from "../text/csv-formulas.js";
+import { writeWhole } from "../write-whole.js";
 import { valueAt } from "./column.js";
-import { columnsCalled, type Field, fieldsOf } from "./storage.js";
+import { checkFrame, columnsCalled, type Field, fieldsOf } from "./storage.js";
 import type { AnyFrame } from "./types.js";
 
 const ROWS_PER_CHUNK = 4096;
 
-/** A frame as CSV text: a header, commas, decimal points, `\n`, and all text in quotes. */
+/**
+ * A frame as CSV text: a header, commas, decimal points, `\n`, and all text in quotes.
+ *
+ * @example
+ * ```ts
+ * await toCsv(frame({ z: [120], tag: ["Kr"] })); // 'z,tag\n120,"Kr"\n'
+ * ```
+ */
 export async function toCsv(frame: AnyFrame): Promise<string> {
+  checkFrame("toCsv", frame);
+  refuseExtra(InputError, "toCsv", arguments, 1);
   let text = "";
   for await (const chunk of csvChunks(frame)) text += chunk;
   return text;
 }
 
-/** Writes `toCsv(frame)` in UTF-8. A file that is already there is replaced only by a whole one. */
+/**
+ * Writes `toCsv(frame)` in UTF-8. A file that is already there is replaced only by a whole one.
+ *
+ * @example
+ * ```ts
+ * await writeCsv("events.csv", frame({ z: [120, 480] }));
+ * ```
+ */
 export async function writeCsv(path: string, frame: AnyFrame): Promise<void> {
-  const partial = `${path}.${randomUUID().slice(0, 8)}.partial`;
-  try {
-    await writeFile(partial, csvChunks(frame), { flush: true });
-    await rename(partial, path);
-  } catch (error) {
-    // The first failure is the one to report.
-    await rm(partial, { force: true }).catch(() => undefined);
-    if (error instanceof DetsimError) throw error;
-    throw new OutputError(`CSV file ${path} cannot be written: ${messageOf(error)}`, { cause: error });
-  }
+  checkPath("writeCsv", path);
+  checkFrame("writeCsv", frame);
+  refuseExtra(InputError, "writeCsv", arguments, 2);
+  await writeWhole("CSV file", path, csvChunks(frame));
 }
 
 async function* csvChunks(frame: AnyFrame): AsyncGenerator<string> {

@@ -1,94 +1,147 @@
+// The ways to make a frame: from a declaration, from columns, or from rows.
+import { isCallback, isRecord, listOf, refuseExtra, refuseExtraInMethods } from "../calls.js";
 import { InputError } from "../errors.js";
-import {
-  buildColumn,
-  type Column,
-  type ColumnOf,
-  convertColumn,
-  ELEMENT_TYPES,
-  type ElementType,
-  storageName,
-  typedArrayName,
-  type ValueOf,
-} from "./column.js";
-import { checkNames, columnsCalled, type Field, fieldOf, listed } from "./storage.js";
-import { checkElementType, concatTables, Table, typed, UNNAMED } from "./table.js";
-import type { AnyFrame, Frame, Row, Schema } from "./types.js";
+import { warnOfUnknownOptions } from "../options.js";
+import { describe } from "../pipeline/describe.js";
+import { buildColumn, type Column, convertColumn, type ElementType, fitValue } from "./column.js";
+import { concatFields } from "./concat.js";
+import type { DefineOptions, FrameDefinition } from "./definition-types.js";
+import { checkElementType, entriesOf, inferredField, wrapColumn } from "./new-columns.js";
+import type { ArrayInput, TypeOfArray, TypeOfValue } from "./schema-types.js";
+import { checkFrame, checkNames, columnsCalled, fieldOf, isFrame, listed, UNNAMED } from "./storage.js";
+import { Table, typed } from "./table.js";
+import type { AnyFrame, Frame, Schema } from "./types.js";
 
-type ColumnInputs<S extends Schema> = { readonly [K in keyof S]: ColumnOf[S[K]] | readonly ValueOf<S[K]>[] };
-type NothingBeyond<S, Given> = { readonly [K in Exclude<keyof Given, keyof S>]: never };
+export type { FrameDefinition, FrameOf } from "./definition-types.js";
 
-/** A declared kind of frame: its name, its columns, and the ways to make one. */
-export interface FrameDefinition<S extends Schema = Schema, Name extends string = string> {
-  readonly name: Name;
-  readonly schema: S;
-  /** Wraps typed arrays without copying them. Plain arrays are checked and copied. */
-  from<Given extends ColumnInputs<S>>(columns: Given & NothingBeyond<S, Given>): Frame<S, Name>;
-  fromRows(rows: Iterable<Readonly<Row<S>>>): Frame<S, Name>;
-  empty(): Frame<S, Name>;
-  /** The declared columns of a wider frame, without copying. */
-  select(wider: AnyFrame & { readonly schema: S }): Frame<S, Name>;
-  /** The declared columns of any frame, converted where their types differ. No value may change. */
-  convert(other: AnyFrame): Frame<S, Name>;
-  concat(frames: Iterable<Frame<S, Name>>): Frame<S, Name>;
-  is(value: unknown): value is Frame<S, Name>;
-}
+type Values = Readonly<Record<string, unknown>>;
 
-/** The type of the frames that a definition makes: `type Hits = FrameOf<typeof Hits>`. */
-export type FrameOf<D extends { readonly name: string; readonly schema: Schema }> = Frame<
-  D["schema"],
-  D["name"]
->;
-
-export function defineFrame<const Name extends string, const S extends Schema>(
-  name: Name,
-  schema: S,
-): FrameDefinition<S, Name> {
-  const declared = Object.entries(schema);
-  const names = Object.keys(schema);
+/**
+ * Declares a kind of frame: its name, and the element type of each column.
+ *
+ * @example
+ * ```ts
+ * const Events = defineFrame("Events", { id: "i32", z: "f64", tag: "text" }, { defaults: { tag: "Kr" } });
+ * type Events = FrameOf<typeof Events>;
+ * const events: Events = Events.from({ id: [1, 2], z: [120, 480] });
+ * ```
+ */
+export function defineFrame<
+  const Name extends string,
+  const S extends Schema,
+  Optional extends keyof S = never,
+>(name: Name, schema: S, options?: DefineOptions<S, Optional>): FrameDefinition<S, Name, Optional>;
+export function defineFrame(name: string, schema: Schema, options?: { defaults?: unknown }): unknown {
+  if (typeof name !== "string") throw new InputError(`defineFrame needs a name first, not ${describe(name)}`);
+  const declared = entriesOf(`defineFrame of ${name}`, schema, '{ x: "f64" }') as [string, ElementType][];
   for (const [column, type] of declared) checkElementType(name, column, type);
-  const make = (columnFor: (column: string, type: ElementType, subject: string) => Column) => {
-    const fields = declared.map(([column, type]) => ({
-      name: column,
-      type,
-      column: columnFor(column, type, `${name}, ${columnsCalled([column])}`),
-    }));
-    return typed<S, Name>(new Table(name, fields));
-  };
-  const empty = make((_, type, subject) => wrapColumn([], type, subject));
+  refuseExtra(InputError, "defineFrame", arguments, 3);
+  warnOfUnknownOptions("defineFrame", options, ["defaults"]);
+  const defaults = new Map(entriesOf(`${name}: defaults`, options?.defaults ?? {}, "{ id: 0 }"));
+  const required = Object.keys(schema).filter((column) => !defaults.has(column));
 
-  const definition: FrameDefinition<S, Name> = {
+  const subjectOf = (column: string) => `${name}, ${columnsCalled([column])}`;
+  const make = (columnFor: (column: string, type: ElementType, subject: string) => Column) =>
+    new Table(
+      name,
+      declared.map(([column, type]) => ({
+        name: column,
+        type,
+        column: columnFor(column, type, subjectOf(column)),
+      })),
+    );
+  const empty = make((_, type, subject) => wrapColumn([], type, subject));
+  for (const [column, value] of defaults) {
+    const { type } = fieldOf(empty, column);
+    if (typeof value === "function" || fitValue(type, value) !== undefined) continue;
+    throw new InputError(`${subjectOf(column)}: ${type} cannot hold the default ${describe(value)}`);
+  }
+  const checkGiven = (subject: string, given: Values) =>
+    checkNames(
+      subject,
+      required,
+      Object.keys(given).filter((column) => !defaults.has(column)),
+    );
+
+  /** Makes the required columns first, because a default may be computed from them. */
+  const complete = (
+    length: number | undefined,
+    columnFor: (column: string, type: ElementType, subject: string, fallback?: () => Column) => Column,
+  ) => {
+    const made = Object.fromEntries(
+      required.map((column) => [column, columnFor(column, schema[column] as ElementType, subjectOf(column))]),
+    );
+    return make((column, type, subject) => {
+      if (!defaults.has(column)) return made[column] as Column;
+      const value = defaults.get(column);
+      const rows = length ?? Object.values(made)[0]?.length ?? 0;
+      return columnFor(column, type, subject, () =>
+        typeof value === "function"
+          ? wrapColumn(value(made), type, subject)
+          : buildColumn(type, rows, () => value, subject),
+      );
+    });
+  };
+
+  const definition = {
     name,
     schema: empty.schema,
-    from(columns: Readonly<Record<string, unknown>>) {
-      checkNames(name, names, Object.keys(columns));
-      return make((column, type, subject) => wrapColumn(columns[column], type, subject));
-    },
-    fromRows(rows) {
-      const all: Readonly<Record<string, unknown>>[] = [...rows];
-      all.forEach((row, index) => {
-        checkNames(`${name}, row ${index}`, names, Object.keys(row));
-      });
-      return make((column, type, subject) =>
-        buildColumn(type, all.length, (row) => all[row]?.[column], subject),
+    from(given: unknown) {
+      const columns = columnsIn(`${name}.from`, given, `${name}.fromRows`);
+      checkGiven(name, columns);
+      const length = listOf(Object.values(columns).find(Boolean))?.length;
+      return complete(length, (column, type, subject, fallback) =>
+        fallback && columns[column] === undefined ? fallback() : wrapColumn(columns[column], type, subject),
       );
     },
+    fromRows(given: unknown) {
+      const rows = rowsIn(`${name}.fromRows`, given);
+      for (const [index, row] of rows.entries()) checkGiven(`${name}, row ${index}`, row);
+      return complete(rows.length, (column, type, subject, fallback) => {
+        const usual = rows.some((row) => row[column] === undefined) ? fallback?.() : undefined;
+        const valueAt = (row: number) =>
+          rows[row]?.[column] === undefined ? usual?.[row] : rows[row][column];
+        return buildColumn(type, rows.length, valueAt, subject);
+      });
+    },
     empty: () => empty,
-    select: (wider) => make((column, type) => (wider as AnyFrame as Table).column(column, type)),
-    convert: (other) => convertFrame(other, definition, other.frameName),
-    concat: (frames) => typed(concatTables(empty as AnyFrame, [...frames] as AnyFrame[])),
-    is: (value): value is Frame<S, Name> =>
+    select(wider: unknown) {
+      const other = checkFrame(`${name}.select`, wider);
+      return make((column, type) => {
+        const field = fieldOf(other, column);
+        if (field.type === type) return field.column;
+        const problem = `holds ${field.type}, not ${type}; ${name}.convert changes a column's type`;
+        throw new InputError(`${other.frameName}, ${columnsCalled([column])} ${problem}`);
+      });
+    },
+    convert(given: unknown): AnyFrame {
+      const other = checkFrame(`${name}.convert`, given);
+      return convertFrame(other, { name, schema }, other.frameName);
+    },
+    concat(...given: unknown[]) {
+      const lists = isCallback("concat", given) ? given.slice(0, 1) : given;
+      const frames = lists.flatMap((list) =>
+        Array.from((isFrame(list) ? undefined : listOf(list)) ?? [list]),
+      );
+      return new Table(name, concatFields(empty, frames));
+    },
+    is: (value: unknown) =>
       value instanceof Table &&
       value.frameName === name &&
-      Object.keys(value.schema).length === declared.length &&
       declared.every(([column, type]) => value.schema[column] === type),
   };
+  refuseExtraInMethods(InputError, definition, { concat: Infinity, empty: Infinity, is: Infinity });
   return Object.freeze(definition);
+}
+
+export function isDefinition(value: unknown): value is FrameDefinition {
+  return isRecord(value) && isRecord(value.schema) && typeof value.from === "function";
 }
 
 /** As `definition.convert`, with `source` naming the columns' origin in messages. */
 export function convertFrame<S extends Schema, Name extends string>(
   other: AnyFrame,
-  { name, schema }: FrameDefinition<S, Name>,
+  { name, schema }: { readonly name: Name; readonly schema: S },
   source: string,
 ): Frame<S, Name> {
   requireColumns(source, Object.keys(other.schema), name, Object.keys(schema));
@@ -113,49 +166,66 @@ export function requireColumns(
   );
 }
 
-type AnyColumnInput = Column | readonly number[] | readonly bigint[] | readonly boolean[];
+function columnsIn(subject: string, given: unknown, forRows: string): Values {
+  if (isRecord(given)) return isFrame(given) ? given.columns : given;
+  throw new InputError(
+    `${subject} needs columns such as { x: [1, 2] }, not ${describe(given)}; ${forRows} takes a list of rows`,
+  );
+}
 
-type InferredType<Given> = Given extends readonly number[]
-  ? "f64"
-  : Given extends readonly bigint[]
-    ? "i64"
-    : Given extends readonly boolean[]
-      ? "bool"
-      : { [T in Exclude<ElementType, "bool">]: Given extends ColumnOf[T] ? T : never }[Exclude<
-          ElementType,
-          "bool"
-        >];
-
-/** A frame without a declaration. Element types follow from the arrays. */
-export function frame<Given extends { readonly [name: string]: AnyColumnInput }>(
-  columns: Given,
-): Frame<{ [K in keyof Given]: InferredType<Given[K]> }> {
-  const fields = Object.entries(columns).map(([name, given]): Field => {
-    const subject = `${UNNAMED}, ${columnsCalled([name])}`;
-    const type = inferredType(given, subject);
-    return { name, type, column: wrapColumn(given, type, subject) };
+function rowsIn(subject: string, given: unknown): Values[] {
+  const list = listOf(given);
+  if (!list)
+    throw new InputError(`${subject} needs a list of rows such as [{ x: 1 }], not ${describe(given)}`);
+  return Array.from(list, (row, index) => {
+    if (isRecord(row)) return row;
+    throw new InputError(`${subject}: row ${index} must be an object such as { x: 1 }, not ${describe(row)}`);
   });
+}
+
+/**
+ * A frame without a declaration. A typed array gives its own element type, and is not copied. A plain array
+ * of numbers is `f64`, of bigints `i64`, of booleans `bool`, and of strings `text`.
+ *
+ * @example
+ * ```ts
+ * const hits = frame({ event: Int32Array.of(7, 8), z: [100, 300], label: ["ACTIVE", "BUFFER"] });
+ * hits.z; // a Float64Array
+ * ```
+ */
+export function frame<Given extends { readonly [name: string]: ArrayInput }>(
+  columns: Given,
+): Frame<{ [K in keyof Given]: TypeOfArray<Given[K]> }> {
+  const entries = Object.entries(columnsIn("frame", columns, "fromRows"));
+  refuseExtra(InputError, "frame", arguments, 1);
+  const fields = entries.map(([name, given]) =>
+    inferredField(name, given, `${UNNAMED}, ${columnsCalled([name])}`),
+  );
   return typed(new Table(UNNAMED, fields));
 }
 
-const TYPE_OF_VALUE: Readonly<Record<string, ElementType>> = {
-  number: "f64",
-  bigint: "i64",
-  boolean: "bool",
-  string: "text",
-};
-
-function inferredType(given: unknown, subject: string): ElementType {
-  const type = Array.isArray(given)
-    ? TYPE_OF_VALUE[typeof given[0]]
-    : ELEMENT_TYPES.find((candidate) => storageName(candidate) === typedArrayName(given));
-  if (type) return type;
-  throw new InputError(`${subject} does not show its element type; give a typed array, or use defineFrame`);
-}
-
-function wrapColumn(given: unknown, type: ElementType, subject: string): Column {
-  if (Array.isArray(given)) return buildColumn(type, given.length, (row) => given[row], subject);
-  if (typedArrayName(given) === storageName(type)) return given as Column;
-  const found = typedArrayName(given) ?? (given === null ? "null" : typeof given);
-  throw new InputError(`${subject} is declared as ${type} (${storageName(type)}), but was given ${found}`);
+/**
+ * A frame without a declaration, from rows that all have the same fields. The first row gives the element
+ * types, as for `frame`, so there must be one.
+ *
+ * @example
+ * ```ts
+ * const events = fromRows([{ event: 7, s2e: 9800 }, { event: 8, s2e: 9100 }]);
+ * events.s2e; // a Float64Array
+ * ```
+ */
+export function fromRows<Given extends { readonly [K in keyof Given]: number | bigint | boolean | string }>(
+  rows: Iterable<Given>,
+): Frame<{ -readonly [K in keyof Given]: TypeOfValue<Given[K]> }> {
+  const all = rowsIn("fromRows", rows);
+  refuseExtra(InputError, "fromRows", arguments, 1);
+  if (!all[0]) {
+    throw new InputError(
+      "fromRows needs a row to learn the columns from; with defineFrame there may be none",
+    );
+  }
+  const schema = Object.entries(all[0]).map(([name, value]) => {
+    return [name, inferredField(name, [value], `fromRows, ${columnsCalled([name])}`).type];
+  });
+  return defineFrame(UNNAMED, Object.fromEntries(schema) as Schema).fromRows(all as never[]) as never;
 }

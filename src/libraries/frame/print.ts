@@ -1,3 +1,5 @@
+import { InputError } from "../errors.js";
+import { describe } from "../pipeline/describe.js";
 import { valueAt } from "./column.js";
 import { type Field, fieldsOf } from "./storage.js";
 import type { AnyFrame } from "./types.js";
@@ -8,6 +10,9 @@ const GAP = -1;
 
 /** An aligned table. Of a long frame it shows the first and the last rows. */
 export function printFrame(frame: AnyFrame, maxRows: number): string {
+  if (!(maxRows === Infinity || (Number.isInteger(maxRows) && maxRows >= 0))) {
+    throw new InputError(`toString: maxRows must be a whole number, 0 or more, not ${describe(maxRows)}`);
+  }
   const fields = fieldsOf(frame);
   const rows = shownRows(frame.numRows, maxRows);
   const columns = fields.map((field) => {

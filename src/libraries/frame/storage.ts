@@ -1,7 +1,13 @@
 // The untyped core. A frame's static type is put on it by `defineFrame` and `frame`.
+
+import { isPromiseLike, isRecord } from "../calls.js";
 import { InputError } from "../errors.js";
-import { type Column, type ElementType, type Value, valueAt } from "./column.js";
+import { describe } from "../pipeline/describe.js";
+import { asDoubles, type Column, type ElementType, isNumberType, type Value, valueAt } from "./column.js";
 import type { AnyFrame } from "./types.js";
+
+/** The name of a frame that was not declared. */
+export const UNNAMED = "frame";
 
 export interface Field {
   readonly name: string;
@@ -19,7 +25,32 @@ export function fieldsOf(frame: AnyFrame): Field[] {
   }));
 }
 
-export function fieldOf(frame: AnyFrame, name: string): Field {
+export function isFrame(value: unknown): value is AnyFrame {
+  return (
+    isRecord(value) && typeof value.numRows === "number" && isRecord(value.schema) && isRecord(value.columns)
+  );
+}
+
+export function checkFrame(subject: string, value: unknown): AnyFrame {
+  if (isFrame(value)) return value;
+  const remedy = isPromiseLike(value) ? "await it first" : "make one with frame(columns) or fromRows(rows)";
+  throw new InputError(`${subject} needs a frame, not ${describe(value)}; ${remedy}`);
+}
+
+/** A column of numbers, as doubles. */
+export function numbersIn(frame: AnyFrame, given: unknown): Float64Array {
+  const { name, type, column } = fieldOf(frame, given);
+  if (isNumberType(type)) return asDoubles(column as Float64Array);
+  throw new InputError(`${frame.frameName}, ${columnsCalled([name])} holds ${type}, not numbers`);
+}
+
+export function fieldOf(frame: AnyFrame, name: unknown): Field {
+  if (typeof name !== "string") {
+    const present = listed(Object.keys(frame.schema));
+    throw new InputError(
+      `a column's name is needed, not ${describe(name)}; ${frame.frameName} has ${present}`,
+    );
+  }
   if (!Object.hasOwn(frame.schema, name)) {
     const present = listed(Object.keys(frame.schema));
     throw new InputError(`${frame.frameName} has no column ${listed([name])}; it has ${present}`);

@@ -1,50 +1,67 @@
 import { inspect } from "node:util";
+import { isPromiseLike, listOf, refuseExtraInMethods } from "../calls.js";
 import { InputError } from "../errors.js";
-import {
-  buildColumn,
-  type Column,
-  concatColumns,
-  ELEMENT_TYPES,
-  type ElementType,
-  isNumberType,
-  sliceColumn,
-  takeColumn,
-} from "./column.js";
-import { groupRows } from "./group.js";
-import { histogramColumns } from "./histogram.js";
+import { describe } from "../pipeline/describe.js";
+import { type Column, type ElementType, sliceColumn, takeColumn } from "./column.js";
+import { concatFields } from "./concat.js";
+import { Groups } from "./groups.js";
+import { binnedColumns } from "./histogram.js";
+import { joinFields } from "./join.js";
+import { encodeKeys, firstRows } from "./keys.js";
+import { entriesOf, newField } from "./new-columns.js";
 import { printFrame } from "./print.js";
-import { sortedRows } from "./sort.js";
-import { checkNames, columnsCalled, type Field, fieldOf, fieldsOf, listed, rowReader } from "./storage.js";
-import type { AnyFrame, Computations, Frame, HistogramOptions, Schema, SortKey } from "./types.js";
+import { sortedRows, sortField } from "./sort.js";
+import { checkFrame, columnsCalled, type Field, fieldOf, listed, rowReader, UNNAMED } from "./storage.js";
+import { forJson, summaryFields } from "./summary.js";
+import { type AnyFrame, type Frame, type Schema, YIELDING_MEMBERS } from "./types.js";
 
-/** The name of a frame that was not declared. */
-export const UNNAMED = "frame";
+export { UNNAMED };
+
 const PRINTED_ROWS = 10;
 
 type UntypedRow = ReturnType<ReturnType<typeof rowReader>>;
 
+/** What a frame is, which operations on its rows keep. */
+interface Kind {
+  readonly name: string;
+  /** Of a histogram or profile: the columns that it was made from, which label its plot. */
+  readonly sources?: {
+    readonly along: readonly string[];
+    readonly averaged?: string;
+    readonly weights?: string;
+  };
+}
+
 /** What a `Frame` is at run time. Its methods are documented, and typed, by `FrameMembers`. */
 export class Table implements AnyFrame {
-  readonly #name: string;
+  readonly #kind: Kind;
   readonly #numRows: number;
   readonly #schema: Schema;
   readonly #columns: AnyFrame["columns"];
+  readonly #fields: readonly Field[];
 
-  /** Trusts each column to be of its stated type. */
-  constructor(name: string, fields: readonly Field[]) {
-    this.#name = name;
+  /** Trusts each column to be of its stated type, and the columns to fit each other if `schema` is given. */
+  constructor(kind: string | Kind, fields: readonly Field[], schema?: Schema) {
+    this.#kind = typeof kind === "string" ? { name: kind } : kind;
     this.#numRows = fields[0]?.column.length ?? 0;
-    this.#schema = Object.freeze(Object.fromEntries(fields.map((field) => [field.name, field.type])));
-    this.#columns = Object.freeze(Object.fromEntries(fields.map((field) => [field.name, field.column])));
-    checkShape(name, fields);
-    for (const field of fields) {
-      if (!(field.name in this)) (this as Record<string, unknown>)[field.name] = field.column;
+    this.#fields = fields;
+    this.#schema = schema ?? schemaOf(this.#kind.name, fields);
+    // Copied from the schema, so that `__proto__` is an ordinary name.
+    const columns: Record<string, unknown> = { ...this.#schema };
+    for (const { name, column } of fields) {
+      columns[name] = column;
+      if (!RESERVED.has(name)) (this as Record<string, unknown>)[name] = column;
     }
+    this.#columns = Object.freeze(columns) as AnyFrame["columns"];
     Object.freeze(this);
   }
 
+  static sourcesOf(frame: AnyFrame): Kind["sources"] {
+    return #kind in frame ? frame.#kind.sources : undefined;
+  }
+
   get frameName() {
-    return this.#name;
+    return this.#kind.name;
   }
 
   get numRows() {
@@ -59,20 +76,22 @@ export class Table implements AnyFrame {
     return this.#columns;
   }
 
-  column(name: string, type: ElementType): Column {
+  column(name: string, type?: ElementType): Column {
     const field = fieldOf(this, name);
-    if (field.type === type) return field.column;
-    throw new InputError(`${this.#name}, ${columnsCalled([name])} holds ${field.type}, not ${type}`);
+    if (type === undefined || field.type === type) return field.column;
+    throw new InputError(
+      `${this.frameName}, ${columnsCalled([name])} holds ${field.type}, not ${String(type)}`,
+    );
   }
 
   row(index: number): UntypedRow {
-    const row = index < 0 ? index + this.#numRows : index;
+    const row = typeof index === "number" && index < 0 ? index + this.#numRows : index;
     if (!this.#hasRow(row)) throw this.#noRow(index);
-    return rowReader(fieldsOf(this))(row);
+    return rowReader(this.#fields)(row);
   }
 
   *rows(): IterableIterator<UntypedRow> {
-    const rowAt = rowReader(fieldsOf(this));
+    const rowAt = rowReader(this.#fields);
     for (let row = 0; row < this.#numRows; row++) yield rowAt(row);
   }
 
@@ -80,162 +99,195 @@ export class Table implements AnyFrame {
     return this.rows();
   }
 
-  select(...names: string[]): Table {
-    return new Table(UNNAMED, this.#fields(names));
+  select(...names: unknown[]): Table {
+    return new Table(UNNAMED, this.#called(names));
   }
 
-  drop(...names: string[]): Table {
-    this.#fields(names);
-    return this.select(...Object.keys(this.#schema).filter((name) => !names.includes(name)));
-  }
-
-  rename(names: Readonly<Record<string, string | undefined>>): Table {
-    this.#fields(Object.keys(names));
-    const renamed = new Map(Object.entries(names));
-    const fields = fieldsOf(this).map((field) => ({ ...field, name: renamed.get(field.name) ?? field.name }));
-    return new Table(UNNAMED, fields);
-  }
-
-  derive(computations: Computations<UntypedRow>): Table {
-    const old = fieldsOf(this);
-    const derived = compute(computations, this.#numRows, rowReader(old), "derive");
-    return new Table(UNNAMED, [
-      ...new Map([...old, ...derived].map((field) => [field.name, field])).values(),
-    ]);
-  }
-
-  filter(keep: (row: UntypedRow, index: number) => boolean): Table {
-    const rowAt = rowReader(fieldsOf(this));
-    const kept = new Uint32Array(this.#numRows);
-    let count = 0;
-    for (let row = 0; row < this.#numRows; row++) if (keep(rowAt(row), row)) kept[count++] = row;
-    return this.#take(kept.subarray(0, count));
-  }
-
-  slice(start = 0, end = this.#numRows): Table {
-    const clamped = (index: number) => {
-      const whole = Math.trunc(index) || 0;
-      return whole < 0 ? Math.max(whole + this.#numRows, 0) : Math.min(whole, this.#numRows);
-    };
-    const first = clamped(start);
-    return this.#mapColumns(({ column }) => sliceColumn(column, first, Math.max(first, clamped(end))));
-  }
-
-  take(indices: ArrayLike<number>): Table {
-    for (let index = 0; index < indices.length; index++) {
-      if (!this.#hasRow(indices[index] as number)) throw this.#noRow(indices[index]);
-    }
-    return this.#take(indices);
-  }
-
-  sortBy(...keys: SortKey<string>[]): Table {
-    const fields = keys
-      .map((key) => (typeof key === "string" ? { by: key } : key))
-      .map(({ by, descending = false }) => ({ ...fieldOf(this, by), descending }));
-    return this.#take(sortedRows(fields, this.#numRows));
-  }
-
-  concat(...others: AnyFrame[]): Table {
-    return concatTables(this, others);
-  }
-
-  groupBy(...keys: string[]) {
-    if (keys.length === 0) throw new InputError(`${this.#name}: groupBy needs at least one column`);
-    const { order, bounds } = groupRows(this.#fields(keys), this.#numRows);
-    const grouped = order ? this.#take(order) : this;
-    const keyFields = fieldsOf(grouped.select(...keys).#take(bounds.subarray(0, -1)));
-    const size = bounds.length - 1;
-    const frameAt = (group: number) => grouped.slice(bounds[group], bounds[group + 1]);
-    return {
-      size,
-      *[Symbol.iterator]() {
-        const keyAt = rowReader(keyFields);
-        for (let group = 0; group < size; group++) yield { key: keyAt(group), frame: frameAt(group) };
-      },
-      aggregate: (computations: Computations<Table>) =>
-        new Table(UNNAMED, [...keyFields, ...compute(computations, size, frameAt, "aggregate")]),
-    };
-  }
-
-  histogram(name: string, options: HistogramOptions): Table {
-    const weights = options.weights === undefined ? undefined : this.#numbers(options.weights);
-    const columns = Object.entries(histogramColumns(this.#numbers(name), weights, options));
+  drop(...names: unknown[]): Table {
+    const dropped = this.#called(names).map(({ name }) => name);
     return new Table(
-      "Histogram",
-      columns.map(([name, column]) => ({ name, type: "f64", column })),
+      UNNAMED,
+      this.#fields.filter(({ name }) => !dropped.includes(name)),
     );
   }
 
-  toString(maxRows = PRINTED_ROWS): string {
-    return printFrame(this, maxRows);
+  rename(names: unknown): Table {
+    const renamed = new Map(entriesOf("rename", names, '{ old: "new" }'));
+    this.#called([...renamed.keys()]);
+    const fields = this.#fields.map((field) => {
+      const name = renamed.get(field.name) ?? field.name;
+      if (typeof name === "string") return { ...field, name };
+      throw new InputError(`rename, ${columnsCalled([field.name])}: ${describe(name)} is not a name`);
+    });
+    return new Table(UNNAMED, fields);
+  }
+
+  derive(computations: unknown): Table {
+    const rowAt = rowReader(this.#fields);
+    const derived = entriesOf("derive", computations, "{ r: (row) => … }").map((entry) =>
+      newField("derive", entry, this.#numRows, rowAt),
+    );
+    const fits = derived.every(
+      ({ name, type }) => !Object.hasOwn(this.#schema, name) || this.#schema[name] === type,
+    );
+    const byName = new Map([...this.#fields, ...derived].map((field) => [field.name, field]));
+    return new Table(fits ? this.#kind : UNNAMED, [...byName.values()]);
+  }
+
+  filter(keep: (row: UntypedRow, index: number) => unknown): Table {
+    if (typeof keep !== "function") {
+      throw new InputError(`filter needs a function such as (row) => row.x > 0, not ${describe(keep)}`);
+    }
+    const rowAt = rowReader(this.#fields);
+    const kept = new Int32Array(this.#numRows);
+    let count = 0;
+    for (let row = 0; row < this.#numRows; row++) {
+      const verdict = keep(rowAt(row), row);
+      if (isPromiseLike(verdict))
+        throw new InputError("filter's function gave a promise; it cannot be async");
+      if (verdict) kept[count++] = row;
+    }
+    return this.#take(kept.subarray(0, count));
+  }
+
+  slice(start?: number, end?: number): Table {
+    const clamped = (name: string, index: unknown) => {
+      if (typeof index !== "number")
+        throw new InputError(`slice: ${name} must be a number, not ${describe(index)}`);
+      const whole = Math.trunc(index) || 0;
+      return whole < 0 ? Math.max(whole + this.#numRows, 0) : Math.min(whole, this.#numRows);
+    };
+    const first = clamped("start", start ?? 0);
+    const stop = Math.max(first, clamped("end", end ?? this.#numRows));
+    return this.#mapColumns(({ column }) => sliceColumn(column, first, stop));
+  }
+
+  take(indices: unknown): Table {
+    const rows = listOf(indices);
+    if (!rows) {
+      const remedy = "slice(0, n) gives the first n rows";
+      throw new InputError(
+        `take: indices must be a list of row numbers, not ${describe(indices)}; ${remedy}`,
+      );
+    }
+    for (let index = 0; index < rows.length; index++)
+      if (!this.#hasRow(rows[index])) throw this.#noRow(rows[index]);
+    return this.#take(new Int32Array(rows as ArrayLike<number>));
+  }
+
+  sortBy(...keys: unknown[]): Table {
+    const fields = keys.flat().map((key) => sortField(this, key));
+    if (fields.length === 0) throw new InputError(`${this.frameName}: sortBy needs at least one column`);
+    return this.#take(sortedRows(fields, this.#numRows));
+  }
+
+  unique(...keys: unknown[]): Table {
+    const fields = this.#called(keys);
+    return this.#take(firstRows(encodeKeys(fields.length > 0 ? fields : this.#fields)));
+  }
+
+  concat(...others: unknown[]): Table {
+    return new Table(this.#kind, concatFields(this, others.flat()));
+  }
+
+  join(other: unknown, options: unknown): Table {
+    return new Table(this.#kind, joinFields(this, checkFrame("join", other), options));
+  }
+
+  groupBy(...keys: unknown[]): Groups {
+    const fields = this.#called(keys);
+    if (fields.length === 0) throw new InputError(`${this.frameName}: groupBy needs at least one column`);
+    return new Groups(this, fields, (columns) => new Table(UNNAMED, columns));
+  }
+
+  describe(): Table {
+    return new Table("Summary", summaryFields(this.#fields));
+  }
+
+  histogram(x: string, options: unknown): Table {
+    return this.#binned("Histogram", [x], [], options);
+  }
+
+  histogram2d(x: string, y: string, options: unknown): Table {
+    return this.#binned("Histogram2d", [x, y], [], options);
+  }
+
+  profile(x: string, value: string, options: unknown): Table {
+    return this.#binned("Profile", [x], [value], options);
+  }
+
+  profile2d(x: string, y: string, value: string, options: unknown): Table {
+    return this.#binned("Profile2d", [x, y], [value], options);
+  }
+
+  toString(maxRows?: number): string {
+    return printFrame(this, maxRows ?? PRINTED_ROWS);
+  }
+
+  toJSON(): UntypedRow[] {
+    return [...new Table(UNNAMED, this.#fields.map(forJson))];
   }
 
   [inspect.custom]() {
     return this.toString();
   }
 
-  #fields(names: readonly string[]): Field[] {
-    return names.map((name) => fieldOf(this, name));
+  #binned(
+    name: string,
+    along: [string] | [string, string],
+    averaged: [] | [string],
+    options: unknown,
+  ): Table {
+    const columns = binnedColumns(name.toLowerCase(), this, along, averaged, options);
+    const { weights } = Object(options);
+    return new Table(
+      { name, sources: { along, averaged: averaged[0], weights } },
+      Object.entries(columns).map(([name, column]) => ({ name, type: "f64", column })),
+    );
   }
 
-  #numbers(name: string): ArrayLike<number> {
-    const { type, column } = fieldOf(this, name);
-    if (isNumberType(type)) return column as ArrayLike<number>;
-    throw new InputError(`${this.#name}, ${columnsCalled([name])} holds ${type}, not numbers`);
+  /** Names may also come in a list, as they do in pandas. */
+  #called(names: readonly unknown[]): Field[] {
+    return names.flat().map((name) => fieldOf(this, name));
   }
 
-  #hasRow(row: number): boolean {
-    return Number.isInteger(row) && row >= 0 && row < this.#numRows;
+  #hasRow(row: unknown): boolean {
+    return Number.isInteger(row) && (row as number) >= 0 && (row as number) < this.#numRows;
   }
 
   #noRow(index: unknown): InputError {
-    return new InputError(`${this.#name} has no row ${index}; it has ${this.#numRows}`);
+    return new InputError(`${this.frameName} has no row ${describe(index)}; it has ${this.#numRows}`);
   }
 
-  #take(rows: ArrayLike<number>): Table {
+  #take(rows: Int32Array): Table {
     return this.#mapColumns(({ column, type }) => takeColumn(column, type, rows));
   }
 
   #mapColumns(change: (field: Field) => Column): Table {
-    return new Table(
-      this.#name,
-      fieldsOf(this).map((field) => ({ name: field.name, type: field.type, column: change(field) })),
-    );
+    const fields = this.#fields.map((field) => ({
+      name: field.name,
+      type: field.type,
+      column: change(field),
+    }));
+    return new Table(this.#kind, fields, this.#schema);
   }
 }
+
+const ANY = Infinity;
+// JSON.stringify hands toJSON a key.
+const VARIADIC = { select: ANY, drop: ANY, sortBy: ANY, unique: ANY, concat: ANY, groupBy: ANY, toJSON: ANY };
+refuseExtraInMethods(InputError, Table.prototype, VARIADIC);
+
+/** The names under which a column is not also a property. */
+const RESERVED = new Set([Table.prototype, Object.prototype].flatMap(Object.getOwnPropertyNames));
+for (const name of YIELDING_MEMBERS) RESERVED.delete(name);
 
 /** The one place where a table is given its static type. */
 export function typed<S extends Schema, Name extends string = string>(table: Table): Frame<S, Name> {
   return table as unknown as Frame<S, Name>;
 }
 
-export function concatTables(first: AnyFrame, others: readonly AnyFrame[]): Table {
-  const { frameName, schema } = first;
-  for (const other of others) {
-    if (frameName !== UNNAMED && other.frameName !== frameName) {
-      throw new InputError(`concat: cannot add ${other.frameName} to ${frameName}`);
-    }
-    checkNames("concat", Object.keys(schema), Object.keys(other.schema));
-    const unlike = fieldsOf(other).find(({ name, type }) => type !== schema[name]);
-    if (unlike) {
-      const types = `${schema[unlike.name]} in one frame and ${unlike.type} in another`;
-      throw new InputError(`concat: ${columnsCalled([unlike.name])} holds ${types}`);
-    }
-  }
-  const joined = fieldsOf(first).map(({ name, type, column }) => {
-    const parts = [column, ...others.map((other) => fieldOf(other, name).column)];
-    return { name, type, column: concatColumns(parts, type) };
-  });
-  return new Table(frameName, joined);
-}
-
-export function checkElementType(subject: string, name: string, type: ElementType): void {
-  if (ELEMENT_TYPES.includes(type)) return;
-  const problem = `${inspect(type)} is not an element type; use one of ${ELEMENT_TYPES.join(", ")}`;
-  throw new InputError(`${subject}, ${columnsCalled([name])}: ${problem}`);
-}
-
-function checkShape(subject: string, fields: readonly Field[]): void {
+function schemaOf(subject: string, fields: readonly Field[]): Schema {
   const [first] = fields;
   if (!first) throw new InputError(`${subject} needs at least one column`);
   const names = new Set<string>();
@@ -247,23 +299,5 @@ function checkShape(subject: string, fields: readonly Field[]): void {
       throw new InputError(`${subject}, ${columnsCalled([name])} ${lengths}`);
     }
   }
-}
-
-function compute<Input>(
-  computations: Computations<Input>,
-  length: number,
-  inputAt: (index: number) => Input,
-  operation: string,
-): Field[] {
-  return Object.entries(computations).map(([name, computation]) => {
-    const [type, valueFor] =
-      typeof computation === "function" ? (["f64", computation] as const) : computation;
-    checkElementType(operation, name, type);
-    const subject = `${operation}, ${columnsCalled([name])}`;
-    return {
-      name,
-      type,
-      column: buildColumn(type, length, (index) => valueFor(inputAt(index), index), subject),
-    };
-  });
+  return Object.freeze(Object.fromEntries(fields.map((field) => [field.name, field.type])));
 }

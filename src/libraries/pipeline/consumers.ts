@@ -1,4 +1,5 @@
 // Ends of a stream at which someone else's loop asks for the items. Each holds one item at most.
+
 import { checkTwin, labelOf } from "./checks.js";
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";

@@ -1,4 +1,5 @@
 // Small functions of one item. They fit wherever a stage takes a function.
+
 import { checkFields, checkFunction, checkSync, isAsyncFunction } from "./checks.js";
 import { describe } from "./describe.js";
 

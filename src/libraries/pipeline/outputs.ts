@@ -1,4 +1,5 @@
 // The stages that end a stream in a value, taking its items as they are pushed.
+
 import { checkSync, labelOf } from "./checks.js";
 import { describe } from "./describe.js";
 import { NOWHERE, relay } from "./flow.js";

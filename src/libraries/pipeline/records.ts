@@ -1,4 +1,5 @@
 // Stages for streams of records. They build new records and never change the ones they are given.
+
 import { checkFields, checkSync } from "./checks.js";
 import { describe } from "./describe.js";
 import { fieldOf } from "./functions.js";

@@ -1,7 +1,9 @@
+import { spawnSync } from "node:child_process";
 import * as arrow from "apache-arrow";
 import { defineFrame, frame, fromArrow, toArrow } from "detsim/frame";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { ROOT } from "../../support/data.js";
 import { Everything, everythingRows, SEEDED } from "./arbitraries.js";
 
 const tableOf = (values, type) => new arrow.Table({ a: arrow.vectorFromArray(values, type) });
@@ -41,4 +43,18 @@ test("a declared frame takes its own columns, and ignores those that no frame ca
   expect(fromArrow(table, defineFrame("Ids", { id: "i32" })).id).toEqual(Int32Array.of(7));
   expect(() => fromArrow(table)).toThrow('column "when" holds Timestamp');
   expect(() => fromArrow(table, defineFrame("Xs", { x: "f64" }))).toThrow('lacks column "x" of Xs');
+});
+
+test.each(["", 'require("apache-arrow");'])("both of Arrow's builds write our table, after `%s`", (first) => {
+  const script = `${first} const { frame, fromArrow, toArrow } = require("./src/entries/frame.ts");
+    toArrow(frame({ x: [1, 2], id: Int32Array.of(3, 4), tag: ["a", "b"], good: [true, false] })).then(async (table) => {
+      for (const { tableFromIPC, tableToIPC } of [require("apache-arrow"), await import("apache-arrow")])
+        console.log(JSON.stringify(fromArrow(tableFromIPC(tableToIPC(table)))));
+    })`;
+  const { stdout, stderr } = spawnSync(process.execPath, ["--import", "tsx", "-e", script], {
+    cwd: ROOT,
+    encoding: "utf8",
+  });
+  const line = '[{"x":1,"id":3,"tag":"a","good":true},{"x":2,"id":4,"tag":"b","good":false}]\n';
+  expect({ stdout, stderr }).toEqual({ stdout: line + line, stderr: "" });
 });

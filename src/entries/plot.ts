@@ -1,0 +1,1 @@
+export * from "../libraries/plot/index.js";
