@@ -7,6 +7,7 @@ use detsim_core::event::*;
 use detsim_core::hits::{Hit, Volume};
 use detsim_core::random::Key;
 use detsim_core::tables::{PointRows, S1Table};
+use detsim_core::trigger::*;
 use detsim_core::waveforms::{Counts, Photoelectron};
 use std::sync::Arc;
 use support::*;
@@ -50,12 +51,12 @@ fn hit(z: f64, time: f64, energy: f64) -> Hit {
     Hit { x: 3.0, y: -4.0, z, time, energy, volume: Volume::Active }
 }
 
-fn simulate(simulator: &Simulator, id: i64, hits: &[Hit], steps: usize) -> Event {
-    let mut event = Event::new(id, hits.to_vec());
-    Step::ALL[..steps]
-        .iter()
-        .for_each(|&step| simulator.apply(step, &mut event, &Compute::default()).unwrap());
-    event
+fn ionized(simulator: &Simulator, id: i64, hits: &[Hit]) -> Ionized {
+    simulator.ionize(simulator.select(id, hits.to_vec())).unwrap()
+}
+
+fn drifted(simulator: &Simulator, id: i64, hits: &[Hit]) -> Drifted {
+    simulator.drift(ionized(simulator, id, hits), &Compute::default()).unwrap()
 }
 
 fn assert_moments(values: &[f64], due_mean: f64, due_variance: f64) {
@@ -74,9 +75,7 @@ fn assert_moments(values: &[f64], due_mean: f64, due_variance: f64) {
 fn ionization_is_sub_poisson_for_many_electrons_and_poisson_for_few() {
     let simulator = simulator(PHYSICS);
     let made = |energy| -> Vec<f64> {
-        (0..20_000)
-            .map(|id| simulate(&simulator, id, &[hit(10.0, 0.0, energy)], 2).cloud.made as f64)
-            .collect()
+        (0..20_000).map(|id| ionized(&simulator, id, &[hit(10.0, 0.0, energy)]).cloud.made as f64).collect()
     };
     // Rounding adds a twelfth to the variance.
     assert_moments(&made(0.02), 1000.0, 150.0 + 1.0 / 12.0);
@@ -87,23 +86,23 @@ fn ionization_is_sub_poisson_for_many_electrons_and_poisson_for_few() {
 #[test]
 fn attachment_is_binomial_and_spares_hits_behind_the_gate() {
     let simulator = simulator(PHYSICS);
-    let surviving = |id| simulate(&simulator, id, &[hit(200.0, 0.0, 0.02)], 2).cloud.surviving() as f64;
+    let surviving = |id| ionized(&simulator, id, &[hit(200.0, 0.0, 0.02)]).cloud.surviving() as f64;
     let chance = (-0.5f64).exp();
     let variance = 1000.0 * chance * (1.0 - chance) + 150.0 * chance * chance;
     assert_moments(&(0..20_000).map(surviving).collect::<Vec<_>>(), 1000.0 * chance, variance);
 
-    let behind = simulate(&simulator, 0, &[hit(-5.0, 250.0, 0.02)], 3);
-    let electrons = simulator.electrons(&behind).unwrap();
-    assert_eq!(electrons.x.len() as u64, behind.cloud.made);
+    let behind = drifted(&simulator, 0, &[hit(-5.0, 250.0, 0.02)]);
+    let electrons = behind.to_list().unwrap();
+    assert_eq!(electrons.x.len() as u64, ionized(&simulator, 0, &[hit(-5.0, 250.0, 0.02)]).cloud.made);
     assert!(electrons.x.iter().all(|&x| x == 3.0) && electrons.t.iter().all(|&t| t == 250.0));
 }
 
 #[test]
 fn diffusion_and_gain_have_their_widths_even_late_in_a_decay() {
     let simulator = simulator(PHYSICS);
-    let event = simulate(&simulator, 0, &[hit(100.0, 3e14 + 1250.0, 4.0)], 3);
-    let electrons = simulator.electrons(&event).unwrap();
-    assert_eq!(event.start, 3e14 + 1000.0);
+    let event = drifted(&simulator, 0, &[hit(100.0, 3e14 + 1250.0, 4.0)]);
+    let electrons = event.to_list().unwrap();
+    assert_eq!(event.deposits.start, 3e14 + 1000.0);
     assert_moments(&electrons.x, 3.0, 9.0);
     assert_moments(&electrons.y, -4.0, 9.0);
     assert_moments(&electrons.t, 100_250.0, 1e6);
@@ -120,22 +119,26 @@ fn diffusion_and_gain_have_their_widths_even_late_in_a_decay() {
 #[test]
 fn a_low_gain_never_gives_negative_photons() {
     let simulator = simulator(Physics { el_gain: 0.5, conde_policarpo_factor: 8.0, ..PHYSICS });
-    let electrons = simulator.electrons(&simulate(&simulator, 0, &[hit(10.0, 0.0, 0.1)], 3)).unwrap();
+    let electrons = drifted(&simulator, 0, &[hit(10.0, 0.0, 0.1)]).to_list().unwrap();
     assert_eq!(electrons.photons.iter().min(), Some(&0));
 }
 
 #[test]
 fn an_event_of_several_waves_has_the_light_of_all_its_electrons() {
     let simulator = simulator(PHYSICS);
-    let event = simulate(&simulator, 0, &[hit(10.0, 0.0, 30.0), hit(150.0, 0.0, 30.0)], 5);
-    let electrons = simulator.electrons(&event).unwrap();
+    let event = drifted(&simulator, 0, &[hit(10.0, 0.0, 30.0), hit(150.0, 0.0, 30.0)]);
+    let electrons = event.to_list().unwrap();
     assert!(electrons.x.len() > 2_000_000);
     assert_eq!(event.el_photons, electrons.view().total_photons());
+    let light_of = |event| simulator.detect(event, &Compute::default()).unwrap().light;
+    let listed = Drifted::from_list(event.deposits.clone(), electrons.clone()).unwrap();
+    let (light, from_list) = (light_of(&event), light_of(&listed));
+    assert!(light.pmt == from_list.pmt && light.sipm == from_list.sipm);
     let timing = detsim_core::s2::Timing {
         el_drift_velocity: 2.5e-3,
         bin_width: 1000.0,
         start: 0.0,
-        length: event.sipm.bins as f64 * 1000.0,
+        length: light.sipm.bins as f64 * 1000.0,
     };
     let means = detsim_core::s2::expected_waveforms(
         electrons.view(),
@@ -143,15 +146,13 @@ fn an_event_of_several_waves_has_the_light_of_all_its_electrons() {
         &timing,
         &Compute::default(),
     );
-    assert!(pearson(event.sipm.to_dense().into_iter().map(f64::from), means.unwrap().to_dense()).abs() < 4.0);
+    assert!(pearson(light.sipm.to_dense().into_iter().map(f64::from), means.unwrap().to_dense()).abs() < 4.0);
 }
 
 #[test]
 fn events_that_share_an_id_but_not_their_hits_get_their_own_draws() {
     let simulator = simulator(PHYSICS);
-    let first_x = |id, energy| {
-        simulator.electrons(&simulate(&simulator, id, &[hit(9.0, 0.0, energy)], 3)).unwrap().x[0]
-    };
+    let first_x = |id, energy| drifted(&simulator, id, &[hit(9.0, 0.0, energy)]).to_list().unwrap().x[0];
     assert_eq!(first_x(1, 0.01), first_x(1, 0.01));
     assert_ne!(first_x(1, 0.01), first_x(1, 0.0100001));
     assert_ne!(first_x(1, 0.01), first_x(2, 0.01));
@@ -160,13 +161,9 @@ fn events_that_share_an_id_but_not_their_hits_get_their_own_draws() {
 #[test]
 fn hits_are_delayed_from_max_time_after_the_first_in_any_volume() {
     let vessel = Hit { volume: Volume::Other, ..hit(0.0, 500.0, 1.0) };
-    let event = simulate(
-        &simulator(PHYSICS),
-        0,
-        &[hit(9.0, 1_000_499.0, 0.01), hit(9.0, 1_000_500.0, 0.01), vessel],
-        2,
-    );
-    assert_eq!((event.delayed_hits, event.start), (1, 1e6));
+    let event =
+        ionized(&simulator(PHYSICS), 0, &[hit(9.0, 1_000_499.0, 0.01), hit(9.0, 1_000_500.0, 0.01), vessel]);
+    assert_eq!((event.deposits.delayed_hits, event.deposits.start), (1, 1e6));
     assert!((450..550).contains(&event.cloud.made));
 }
 
@@ -226,19 +223,29 @@ fn buffers_begin_a_pre_trigger_before_the_triggers_sipm_bin() {
     let buffers = place_buffers(3_000_000_000, &[17, 6008], &READOUT, 0.25).unwrap();
     let event_time = 3e9 / 5e-10 + 5e8;
     let timestamp = |trigger_time: f64| (event_time + trigger_time) as u64;
-    let first = Buffer {
+    let first = Placement {
         number: 12_000_000_000,
         timestamp: timestamp(1700.0),
         pmt_bins: -90..2910,
         sipm_bins: -9..291,
     };
-    let second = Buffer {
+    let second = Placement {
         number: 12_000_000_001,
-        timestamp: timestamp(600_800.0),
+        timestamp: timestamp(1700.0) + 599_100,
         pmt_bins: 5900..8900,
         sipm_bins: 590..890,
     };
     assert_eq!(buffers, [first, second]);
     let pmt = counts(&[(0, 17), (1, 2909), (1, 2910), (0, 5899), (0, 5900), (1, 8900), (1, 8900)]);
     assert_eq!(light_outside(&pmt, buffers.iter().map(|buffer| &buffer.pmt_bins)), 4);
+}
+
+#[test]
+fn the_window_holds_the_hits_of_a_decay_however_slow() {
+    let simulator = simulator(PHYSICS);
+    for step in 0..4000 {
+        let time = f64::from(1e15 * 1.01f32.powi(step));
+        let deposits = simulator.select(0, vec![hit(10.0, time, 0.01)]);
+        assert!(deposits.hits[0].time <= 1000.0 && (time - deposits.start).abs() <= 1000.0, "at {time}");
+    }
 }

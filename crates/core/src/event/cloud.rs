@@ -11,10 +11,10 @@ use std::ops::Range;
 /// Electrons that share one random stream. Changing it changes every count.
 const BLOCK: usize = 4096;
 /// Electrons held at once, so that a muon's tens of millions need no more memory than this.
-const WAVE: usize = 256 * BLOCK;
+pub(super) const WAVE: usize = 256 * BLOCK;
 
 /// The electrons of an event that survive the drift, described by the hits that they come from.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Cloud {
     pub made: u64,
     /// Each hit in the active volume, with the number of survivors up to and including its own.
@@ -46,12 +46,24 @@ impl Cloud {
         Ok(cloud)
     }
 
-    pub fn surviving(&self) -> usize {
-        self.sources.last().map_or(0, |&(_, end)| end)
+    /// A cloud of the given number of electrons at each place.
+    pub fn of(sources: impl Iterator<Item = (Hit, u32)>) -> Result<Self> {
+        let mut cloud = Self::default();
+        for (hit, electrons) in sources {
+            cloud.made = limits::ELECTRONS.check(cloud.made as f64 + f64::from(electrons))? as u64;
+            cloud.sources.push((hit, cloud.made as usize));
+        }
+        Ok(cloud)
     }
 
-    pub(super) fn waves(&self) -> impl ExactSizeIterator<Item = Range<usize>> + '_ {
-        (0..self.surviving()).step_by(WAVE).map(|first| first..self.surviving().min(first + WAVE))
+    /// Each hit in the active volume, with its electrons that survive.
+    pub fn sources(&self) -> impl Iterator<Item = (Hit, u32)> + '_ {
+        let starts = [0].into_iter().chain(self.sources.iter().map(|&(_, end)| end));
+        self.sources.iter().zip(starts).map(|(&(hit, end), start)| (hit, (end - start) as u32))
+    }
+
+    pub fn surviving(&self) -> usize {
+        self.sources.last().map_or(0, |&(_, end)| end)
     }
 
     /// The electrons of a wave, or of all waves, at the gate. The same key always gives the same ones.

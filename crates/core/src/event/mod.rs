@@ -1,100 +1,52 @@
-//! One event on its way from hits to buffers.
+//! detsim's physics: one event on its way from hits to light. Each state has a type, and each step of
+//! [`Simulator`] takes one to the next.
+//!
+//! ```
+//! # use detsim_core::event::{Physics, Simulator, Tables};
+//! # use detsim_core::hits::{Hit, Volume};
+//! # use detsim_core::tables::{Geometry, LightTable, PointRows, S1Table};
+//! # use detsim_core::trigger::Readout;
+//! # use std::sync::Arc;
+//! # struct Flat(Geometry);
+//! # impl LightTable for Flat {
+//! #     fn geometry(&self) -> &Geometry { &self.0 }
+//! #     fn value(&self, _: f64, _: f64, _: usize, _: usize) -> f64 { 0.01 }
+//! # }
+//! # let flat = Arc::new(Flat(Geometry::new(1, 1, 6.0, 200.0)?));
+//! # let s1 = S1Table::new(PointRows { x: &[0.0], y: &[0.0], sensors: 1, values: &[0.0] }, &[0.0], 200.0)?;
+//! # let tables = Tables { s1: Arc::new(s1), pmt: flat.clone(), sipm: flat };
+//! # let readout = Readout {
+//! #     pmt_width: 25.0, sipm_width: 1e3, max_time: 1e7, length: 8e5, pre_trigger: 1e5,
+//! #     trigger_threshold: 0.0, rate: 5e-10,
+//! # };
+//! let physics = Physics {
+//!     ws: 40e-6, wi: 20e-6, fano_factor: 0.15, conde_policarpo_factor: 1.0, el_gain: 400.0,
+//!     drift_velocity: 1e-3, el_drift_velocity: 2.5e-3, lifetime: 1e6,
+//!     transverse_diffusion: 0.3, longitudinal_diffusion: 0.1,
+//! };
+//! // The PMT of these tables sees 1% of the EL photons.
+//! let simulator = Simulator::new(physics, readout, tables, 1)?;
+//! let compute = detsim_core::Compute::default();
+//! let hit = Hit { x: 0.0, y: 0.0, z: 500.0, time: 0.0, energy: 0.2, volume: Volume::Active };
+//!
+//! let deposits = simulator.select(0, vec![hit]);
+//! let ionized = simulator.ionize(deposits)?;
+//! let drifted = simulator.drift(ionized, &compute)?;
+//! let detected = simulator.detect(&drifted, &compute)?;
+//!
+//! let due = 0.2 / 20e-6 * (-0.5f64).exp() * 400.0 * 0.01;
+//! assert!((detected.light.pmt.total() as f64 / due - 1.0).abs() < 0.04);
+//! # Ok::<(), detsim_core::Error>(())
+//! ```
 
 mod cloud;
 mod parameters;
 mod scintillation;
 mod simulator;
-mod trigger;
+mod states;
 
 pub use cloud::Cloud;
-pub use parameters::{Physics, Readout};
+pub use parameters::Physics;
 pub use scintillation::sample_s1;
 pub use simulator::{Simulator, Tables};
-pub use trigger::{Buffer, light_outside, place_buffers, trigger_bins};
-
-use crate::electrons::ElectronList;
-use crate::hits::Hit;
-use crate::random::Key;
-use crate::waveforms::Counts;
-
-/// The steps of the model, in the order in which they must be applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Step {
-    /// Drops delayed hits and those outside ACTIVE and BUFFER; filter `active_hits`.
-    SelectHits,
-    /// Makes electrons, and loses some to attachment.
-    Ionize,
-    /// Diffuses them and draws their EL photons; filter `dark_events`.
-    Drift,
-    /// Fixes the window and draws the S1 and S2 photoelectrons.
-    Detect,
-    /// Cuts the buffers; filter `signal`.
-    Trigger,
-}
-
-impl Step {
-    pub const ALL: [Self; 5] = [Self::SelectHits, Self::Ionize, Self::Drift, Self::Detect, Self::Trigger];
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Filter {
-    ActiveHits,
-    DarkEvents,
-    Signal,
-}
-
-impl Filter {
-    pub const ALL: [Self; 3] = [Self::ActiveHits, Self::DarkEvents, Self::Signal];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::ActiveHits => "active_hits",
-            Self::DarkEvents => "dark_events",
-            Self::Signal => "signal",
-        }
-    }
-}
-
-/// Each step fills in more of this. What a failed event never reached stays empty.
-#[derive(Default)]
-pub struct Event {
-    pub id: i64,
-    /// After the first step: those that give light, with times counted from `start`.
-    hits: Vec<Hit>,
-    key: Key,
-    steps_done: usize,
-    pub failed: Option<Filter>,
-    pub delayed_hits: usize,
-    /// When the window begins, on the clock of the hits.
-    pub start: f64,
-    pub cloud: Cloud,
-    /// Kept between two steps if they fit in one wave; otherwise drawn again.
-    electrons: Option<ElectronList>,
-    last_arrival: f64,
-    pub s1_photons: u64,
-    pub el_photons: u64,
-    pub pmt: Counts,
-    pub sipm: Counts,
-    pub buffers: Vec<Buffer>,
-    /// Photoelectrons of the PMTs and of the SiPMs that fall in no buffer.
-    pub light_outside: [u64; 2],
-}
-
-impl Event {
-    /// The hits must have passed [`Hit::check`].
-    pub fn new(id: i64, hits: Vec<Hit>) -> Self {
-        Self { id, hits, ..Self::default() }
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.steps_done == Step::ALL.len()
-    }
-
-    /// Whether the event passed a filter; none if an earlier one stopped it.
-    pub fn passed(&self, filter: Filter) -> Option<bool> {
-        match self.failed {
-            Some(failed) if failed < filter => None,
-            failed => Some(failed != Some(filter)),
-        }
-    }
-}
+pub use states::{Deposits, Detected, Drifted, Ionized};

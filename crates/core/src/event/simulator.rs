@@ -1,15 +1,13 @@
 //! The steps of the model, applied to one event.
 
-use super::{
-    Cloud, Event, Filter, Physics, Readout, Step, light_outside, place_buffers, sample_s1, trigger_bins,
-};
-use crate::electrons::ElectronList;
-use crate::hits::{Volume, fingerprint};
+use super::{Cloud, Deposits, Detected, Drifted, Ionized, Physics, sample_s1};
+use crate::hits::{Hit, Volume, fingerprint};
 use crate::random::Key;
 use crate::s2::{Binning, Timing, sample_waveforms};
 use crate::tables::{LightTable, S1Table};
+use crate::trigger::{Light, Readout};
 use crate::waveforms::Counts;
-use crate::{Compute, Result, ensure, limits};
+use crate::{Compute, Result, ensure};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -30,7 +28,7 @@ enum Draws {
     Timestamp = 5,
 }
 
-impl Event {
+impl Deposits {
     fn key(&self, draws: Draws) -> Key {
         self.key.child(draws as u64)
     }
@@ -64,111 +62,79 @@ impl Simulator {
         Timing { el_drift_velocity: self.physics.el_drift_velocity, bin_width, start: 0.0, length }
     }
 
-    /// Applies the event's next step, which does nothing once it has failed a filter.
-    pub fn apply(&self, step: Step, event: &mut Event, compute: &Compute) -> Result<()> {
-        compute.checkpoint()?;
-        ensure!(Step::ALL.get(event.steps_done) == Some(&step), "the step {step:?} comes out of order");
-        if event.failed.is_none() {
-            event.failed = match step {
-                Step::SelectHits => Ok(self.select_hits(event)),
-                Step::Ionize => self.ionize(event),
-                Step::Drift => self.drift(event, compute),
-                Step::Detect => self.detect(event, compute),
-                Step::Trigger => self.trigger(event),
-            }
-            .map_err(|error| error.at(format_args!("event {}", event.id)))?;
+    /// Drops the hits that come `max_time` or more after the first, and those outside ACTIVE and BUFFER.
+    /// The window starts at floor(first time / W) × W, with W the wider of the two bins.
+    ///
+    /// The hits must have passed [`Hit::check`].
+    pub fn select(&self, event_id: i64, mut hits: Vec<Hit>) -> Deposits {
+        let earliest = |hits: &[Hit]| hits.iter().map(|hit| hit.time).reduce(f64::min).unwrap_or(0.0);
+        let (first, all) = (earliest(&hits), hits.len());
+        hits.retain(|hit| hit.time - first < self.readout.max_time);
+        let delayed_hits = all - hits.len();
+        hits.retain(|hit| hit.volume != Volume::Other);
+
+        let key = self.key.child(event_id as u64).child(fingerprint(&hits));
+        let (first, grid) = (earliest(&hits), self.readout.widest_bin());
+        let on_grid = (first / grid).floor() * grid;
+        // In a slow decay, doubles lie further apart than the bins, and rounding could miss the window.
+        let start = if (first - on_grid).abs() <= grid { on_grid } else { first };
+        for hit in &mut hits {
+            hit.time = (hit.time - start).max(0.0);
         }
-        event.steps_done += 1;
-        Ok(())
+        Deposits { key, start, delayed_hits, hits }
     }
 
-    fn select_hits(&self, event: &mut Event) -> Option<Filter> {
-        let earliest = |event: &Event| event.hits.iter().map(|hit| hit.time).fold(f64::INFINITY, f64::min);
-        let (first, all) = (earliest(event), event.hits.len());
-        event.hits.retain(|hit| hit.time - first < self.readout.max_time);
-        event.delayed_hits = all - event.hits.len();
-        event.hits.retain(|hit| hit.volume != Volume::Other);
-        if !event.hits.iter().any(|hit| hit.volume == Volume::Active && hit.energy > 0.0) {
-            return Some(Filter::ActiveHits);
-        }
-
-        event.key = self.key.child(event.id as u64).child(fingerprint(&event.hits));
-        let grid = self.readout.widest_bin();
-        event.start = (earliest(event) / grid).floor() * grid;
-        for hit in &mut event.hits {
-            hit.time = (hit.time - event.start).max(0.0);
-        }
-        None
+    /// Makes each ACTIVE hit's electrons, and loses some to attachment.
+    ///
+    /// With N = energy / `wi` and F = `fano_factor`, a hit makes Poisson(N) electrons if N F < 1, and
+    /// otherwise Normal(N, variance N F), rounded. Each survives with probability
+    /// exp(−z / `drift_velocity` / `lifetime`).
+    pub fn ionize(&self, deposits: Deposits) -> Result<Ionized> {
+        let cloud = Cloud::new(&deposits.hits, &self.physics, deposits.key(Draws::Ionization))?;
+        Ok(Ionized { deposits, cloud })
     }
 
-    fn ionize(&self, event: &mut Event) -> Result<Option<Filter>> {
-        event.cloud = Cloud::new(&event.hits, &self.physics, event.key(Draws::Ionization))?;
-        Ok(None)
+    /// Brings the electrons to the gate, and draws their EL photons.
+    ///
+    /// Each moves by Normal(0, `transverse_diffusion` √z) in x and in y, and by
+    /// Normal(0, `longitudinal_diffusion` √z) in z, and arrives after z / `drift_velocity`. It makes
+    /// Normal(G, variance G × `conde_policarpo_factor`) photons, rounded, with G = `el_gain`.
+    pub fn drift(&self, ionized: Ionized, compute: &Compute) -> Result<Drifted> {
+        let key = ionized.deposits.key(Draws::Drift);
+        Drifted::from_cloud(ionized, self.physics, key, compute)
     }
 
-    fn drift(&self, event: &mut Event, compute: &Compute) -> Result<Option<Filter>> {
-        event.last_arrival = f64::NEG_INFINITY;
-        let fits = event.cloud.waves().len() == 1;
-        for wave in event.cloud.waves() {
-            compute.checkpoint()?;
-            let electrons = event.cloud.drift(wave, &self.physics, event.key(Draws::Drift));
-            event.el_photons += electrons.view().total_photons();
-            let later = |last: f64, &time: &f64| if time > last { time } else { last };
-            event.last_arrival = electrons.t.iter().fold(event.last_arrival, later);
-            event.electrons = fits.then_some(electrons);
-        }
-        Ok((event.el_photons == 0).then_some(Filter::DarkEvents))
-    }
-
-    fn detect(&self, event: &mut Event, compute: &Compute) -> Result<Option<Filter>> {
-        let grid = self.readout.widest_bin();
+    /// Gives each bin of each sensor Poisson(expected S1 + expected S2) photoelectrons. SiPMs get no S1.
+    ///
+    /// The window ends when the last electron has crossed the gap, and lasts `max_time` at most.
+    pub fn detect(&self, drifted: &Drifted, compute: &Compute) -> Result<Detected> {
+        let (deposits, grid) = (&drifted.deposits, self.readout.widest_bin());
         let gap = self.tables.pmt.geometry().gap.max(self.tables.sipm.geometry().gap);
-        let end = ((event.last_arrival + gap / self.physics.el_drift_velocity) / grid).ceil() * grid;
-        let length = end.max(grid).min(self.readout.max_time);
-        let [pmt, sipm] = self.planes().map(|(table, width)| (table, self.timing(width, length)));
+        let last_light = drifted.last_arrival + gap / self.physics.el_drift_velocity;
+        let length = ((last_light / grid).ceil() * grid).max(grid).min(self.readout.max_time);
+        let [pmts, sipms] = self.planes().map(|(table, width)| (table, self.timing(width, length)));
         let bins =
             |(table, timing): &(&dyn LightTable, Timing)| Ok(Binning::new(timing, table.geometry())?.bins);
 
         let (ws, width) = (self.physics.ws, self.readout.pmt_width);
-        (event.pmt, event.s1_photons) =
-            sample_s1(&event.hits, &self.tables.s1, ws, width, bins(&pmt)?, event.key(Draws::S1))?;
-        event.sipm = Counts::dark(sipm.0.geometry().sensors, bins(&sipm)?);
+        let (mut pmt, s1_photons) =
+            sample_s1(&deposits.hits, &self.tables.s1, ws, width, bins(&pmts)?, deposits.key(Draws::S1))?;
+        let mut sipm = Counts::dark(sipms.0.geometry().sensors, bins(&sipms)?);
 
-        let (drift_key, pmt_key, sipm_key) =
-            (event.key(Draws::Drift), event.key(Draws::Pmt), event.key(Draws::Sipm));
-        for (index, wave) in event.cloud.waves().enumerate() {
-            let electrons =
-                event.electrons.take().unwrap_or_else(|| event.cloud.drift(wave, &self.physics, drift_key));
-            let add_s2 =
-                |counts: &mut Counts, (table, timing): &(&dyn LightTable, Timing), key: Key| -> Result<()> {
-                    let s2 =
-                        sample_waveforms(electrons.view(), *table, timing, key.child(index as u64), compute)?;
-                    *counts = std::mem::take(counts).plus(s2)?;
-                    Ok(())
-                };
+        drifted.for_each_wave(|index, electrons| {
+            let add_s2 = |counts: &mut Counts, (table, timing): &(&dyn LightTable, Timing), draws| {
+                let key = deposits.key(draws).child(index as u64);
+                let s2 = sample_waveforms(electrons, *table, timing, key, compute)?;
+                *counts = std::mem::take(counts).plus(s2)?;
+                Ok(())
+            };
             let (pmt_done, sipm_done) = rayon::join(
-                || add_s2(&mut event.pmt, &pmt, pmt_key),
-                || add_s2(&mut event.sipm, &sipm, sipm_key),
+                || add_s2(&mut pmt, &pmts, Draws::Pmt),
+                || add_s2(&mut sipm, &sipms, Draws::Sipm),
             );
-            pmt_done.and(sipm_done)?;
-        }
-        Ok(None)
-    }
-
-    fn trigger(&self, event: &mut Event) -> Result<Option<Filter>> {
-        let triggers = trigger_bins(&event.pmt, &self.readout);
-        let jitter = event.key(Draws::Timestamp).stream().uniform();
-        event.buffers = place_buffers(event.id, &triggers, &self.readout, jitter)?;
-        event.light_outside = [
-            light_outside(&event.pmt, event.buffers.iter().map(|buffer| &buffer.pmt_bins)),
-            light_outside(&event.sipm, event.buffers.iter().map(|buffer| &buffer.sipm_bins)),
-        ];
-        Ok(triggers.is_empty().then_some(Filter::Signal))
-    }
-
-    /// Draws again the very electrons that made the event's light. Times count from the window's start.
-    pub fn electrons(&self, event: &Event) -> Result<ElectronList> {
-        let count = limits::LISTED_ELECTRONS.check(event.cloud.surviving() as f64)?;
-        Ok(event.cloud.drift(0..count, &self.physics, event.key(Draws::Drift)))
+            pmt_done.and(sipm_done)
+        })?;
+        let light = Light { key: deposits.key(Draws::Timestamp), delay: 0, pmt, sipm };
+        Ok(Detected { light, s1_photons, cut_short: last_light > length })
     }
 }

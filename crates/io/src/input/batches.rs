@@ -5,25 +5,31 @@ use super::mc_file::{Contents, McFile, hits_of};
 use super::survey::{Part, Survey, file_index_of_events};
 use crate::Result;
 use crate::error::refuse;
-use crate::output::PackedBuffer;
-use detsim_core::event::Event;
+use detsim_core::hits::Hit;
 use std::collections::VecDeque;
 
-/// A batch ends when it reaches any of these: enough work to hide a call from JavaScript, and no more.
-const BATCH_EVENTS: usize = 64;
+/// A batch ends when it reaches its most events or one of these: enough work to hide the cost of handing it out, and no more.
 const BATCH_ENERGY: f64 = 2.0;
 const BATCH_HITS: usize = 50_000;
+
+/// What an input holds of one event.
+pub enum Content {
+    Hits(Vec<Hit>),
+}
+
+pub struct InputEvent {
+    pub id: i64,
+    /// Its `file_index` in the output.
+    pub file_index: i64,
+    pub content: Content,
+}
 
 /// Consecutive events of one input.
 pub struct Batch {
     pub input: String,
-    pub events: Vec<Event>,
-    /// In the order of `EVENT_LAYOUTS`.
+    pub events: Vec<InputEvent>,
+    /// In the order of `EVENT_LAYOUTS`. A table that the input lacks has no rows.
     pub truth: [EventRows; 3],
-    /// Each event's `file_index` in the output.
-    pub file_indices: Vec<i64>,
-    /// The compressed buffers of all events, once `Packer::pack` has run.
-    pub packed: Option<Vec<PackedBuffer>>,
 }
 
 struct OpenPart {
@@ -45,10 +51,13 @@ impl BatchReader {
         Self { waiting: std::mem::take(&mut survey.parts).into(), current: None, all_truth }
     }
 
-    pub fn next_batch(&mut self) -> Result<Option<Batch>> {
+    pub fn next_batch(&mut self, most_events: usize) -> Result<Option<Batch>> {
         loop {
             if let Some(open) = self.current.as_mut().filter(|open| !open.part.positions.is_empty()) {
-                return open.next_batch().map(Some).map_err(|error| error.reading(&open.file.name));
+                return open
+                    .next_batch(most_events)
+                    .map(Some)
+                    .map_err(|error| error.reading(&open.file.name));
             }
             self.current = None;
             let Some(part) = self.waiting.pop_front() else { return Ok(None) };
@@ -75,9 +84,9 @@ impl OpenPart {
         Ok(Self { part, file, contents, mapping })
     }
 
-    fn next_batch(&mut self) -> Result<Batch> {
+    fn next_batch(&mut self, most_events: usize) -> Result<Batch> {
         let (mut ids, mut energy, mut hits) = (Vec::new(), 0.0, 0);
-        while ids.len() < BATCH_EVENTS
+        while ids.len() < most_events
             && energy < BATCH_ENERGY
             && hits < BATCH_HITS
             && let Some(position) = self.part.positions.next()
@@ -95,15 +104,13 @@ impl OpenPart {
         }
         let hits = hits_of(&truth[0].table)?;
         hits.iter().try_for_each(|hit| hit.check())?;
-        let events =
-            ids.iter().zip(&truth[0].rows).map(|(&id, rows)| Event::new(id, hits[rows.clone()].to_vec()));
-        Ok(Batch {
-            input: self.file.name.clone(),
-            events: events.collect(),
-            file_indices: ids.iter().map(|&id| self.file_index(id)).collect(),
-            truth,
-            packed: None,
-        })
+        let event = |(&id, rows): (&i64, &std::ops::Range<usize>)| InputEvent {
+            id,
+            file_index: self.file_index(id),
+            content: Content::Hits(hits[rows.clone()].to_vec()),
+        };
+        let events = ids.iter().zip(&truth[0].rows).map(event).collect();
+        Ok(Batch { input: self.file.name.clone(), events, truth })
     }
 
     fn file_index(&self, id: i64) -> i64 {

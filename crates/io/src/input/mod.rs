@@ -6,7 +6,7 @@ pub mod layout;
 mod mc_file;
 mod survey;
 
-pub use batches::{Batch, BatchReader};
+pub use batches::{Batch, BatchReader, Content, InputEvent};
 pub use event_table::{EventRows, EventTable};
 pub use mc_file::{Input, McFile};
-pub use survey::Survey;
+pub use survey::{Reads, Survey};

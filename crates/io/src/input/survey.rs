@@ -17,6 +17,13 @@ pub(super) struct Part {
     pub opened: Option<(McFile, Contents)>,
 }
 
+/// What a city takes from its inputs.
+#[derive(Clone, Copy)]
+pub enum Reads {
+    /// `wi`, the energy per electron, tells which events are too large.
+    Hits { wi: f64 },
+}
+
 pub struct Survey {
     pub(super) parts: Vec<Part>,
     /// The events in each input, up to the one in which the range ends.
@@ -26,8 +33,9 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// `range` counts positions across all inputs. `wi`, the energy per electron, tells which events are too large.
-    pub fn new(inputs: Vec<Input>, range: Range<usize>, wi: f64, compute: &Compute) -> Result<Self> {
+    /// `range` counts positions across all inputs.
+    pub fn new(inputs: Vec<Input>, range: Range<usize>, reads: Reads, compute: &Compute) -> Result<Self> {
+        let Reads::Hits { wi } = reads;
         let (parts, events_per_input, warnings) = (Vec::new(), Vec::new(), Vec::new());
         let mut survey = Self { parts, events_per_input, truth: TruthPlan::default(), warnings };
         // Stretches of consecutive ids, each with its part.

@@ -1,7 +1,7 @@
 //! Finds triggers in the PMTs' sum, and places a buffer about each.
 
 use super::Readout;
-use super::parameters::whole_bins;
+use super::readout::whole_bins;
 use crate::lit_bins::LitBins;
 use crate::waveforms::Counts;
 use crate::{Error, Result};
@@ -12,7 +12,7 @@ const LARGEST_NUMBER: i64 = (1 << 53) - 1;
 
 /// A stretch of the event's window, as bins that may reach outside it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Buffer {
+pub struct Placement {
     pub number: i64,
     pub timestamp: u64,
     pub pmt_bins: Range<i64>,
@@ -51,7 +51,12 @@ pub fn trigger_bins(pmt: &Counts, readout: &Readout) -> Vec<u32> {
 }
 
 /// `jitter`, from 0 to 1, places the event within its period.
-pub fn place_buffers(event_id: i64, triggers: &[u32], readout: &Readout, jitter: f64) -> Result<Vec<Buffer>> {
+pub fn place_buffers(
+    event_id: i64,
+    triggers: &[u32],
+    readout: &Readout,
+    jitter: f64,
+) -> Result<Vec<Placement>> {
     let Readout { pmt_width, sipm_width, pre_trigger, rate, .. } = *readout;
     let per_event = readout.buffers_per_event();
     let first_number = (event_id.checked_mul(per_event))
@@ -61,15 +66,23 @@ pub fn place_buffers(event_id: i64, triggers: &[u32], readout: &Readout, jitter:
         })?;
     let event_time = (event_id as f64).abs() / rate + jitter / rate;
 
+    let time_of = |trigger: u32| f64::from(trigger) * pmt_width;
+    let timestamp = |trigger: u32| match event_time + time_of(trigger) {
+        time if time <= LARGEST_NUMBER as f64 => time as u64,
+        // A double this large has lost whole ns, so the time since the first trigger is added apart.
+        _ => {
+            ((event_time + time_of(triggers[0])) as u64).saturating_add(time_of(trigger - triggers[0]) as u64)
+        }
+    };
     let place = |(index, &trigger): (usize, &u32)| {
-        let trigger_time = f64::from(trigger) * pmt_width;
+        let trigger_time = time_of(trigger);
         let sipm_bin = whole_bins(trigger_time, sipm_width);
         let into_sipm_bin = whole_bins((trigger_time - sipm_bin * sipm_width).max(0.0), pmt_width);
         let pmt_start = (f64::from(trigger) - into_sipm_bin - whole_bins(pre_trigger, pmt_width)) as i64;
         let sipm_start = (sipm_bin - whole_bins(pre_trigger, sipm_width)) as i64;
-        Buffer {
+        Placement {
             number: first_number + index as i64,
-            timestamp: (event_time + trigger_time) as u64,
+            timestamp: timestamp(trigger),
             pmt_bins: pmt_start..pmt_start + readout.pmt_samples() as i64,
             sipm_bins: sipm_start..sipm_start + readout.sipm_samples() as i64,
         }
