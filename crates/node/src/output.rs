@@ -1,13 +1,13 @@
 //! Writing outputs and files of hits. `path` is where the bytes go, and `name` what messages call the file.
 
-use crate::batch::{NativeBatch, NativeReader};
-use crate::failure::{Failure, run_number};
-use crate::simulator::NativeSimulator;
+use crate::city::NativeCity;
+use crate::inputs::NativeReader;
+use crate::failure::{Failure, Outcome};
 use crate::slot::Slot;
 use crate::table::NativeTable;
 use crate::work::{Promise, Work};
 use detsim_io::codec::Compression;
-use detsim_io::output::{HitsWriter, OutputSpec, OutputWriter, Packer, merge, saturates};
+use detsim_io::output::{HitsWriter, OutputSpec, OutputWriter, Settings, merge};
 use napi::Env;
 use napi_derive::napi;
 
@@ -31,49 +31,36 @@ fn writing(name: &str) -> impl Fn(detsim_io::Error) -> Failure {
     move |error| error.writing(name).into()
 }
 
+/// An output that is being written.
+#[derive(Clone)]
+pub struct Output {
+    writer: Slot<OutputWriter>,
+    name: String,
+}
+
+impl Output {
+    pub fn with<T>(&self, job: impl FnOnce(&mut OutputWriter) -> detsim_io::Result<T>) -> Outcome<T> {
+        self.writer.lend(|writer| job(writer).map_err(writing(&self.name)))
+    }
+}
+
 #[napi]
 pub struct NativeWriter {
-    writer: Slot<OutputWriter>,
-    packer: Packer,
-    name: String,
+    pub(crate) output: Output,
+    pub(crate) compression: Compression,
 }
 
 #[napi]
 impl NativeWriter {
-    /// Compresses a batch's buffers, and lists the events with counts that saturate.
-    #[napi(ts_return_type = "Promise<number[]>")]
-    pub fn pack<'env>(&self, env: &'env Env, work: &Work, batch: &NativeBatch) -> Promise<'env> {
-        let (packer, batch) = (self.packer, batch.slot.clone());
-        work.start(env, move |compute| {
-            compute.checkpoint()?;
-            batch.lend(|batch| {
-                packer.pack(batch);
-                Ok(batch
-                    .events
-                    .iter()
-                    .filter(|event| saturates(event))
-                    .map(|event| event.id as f64)
-                    .collect::<Vec<_>>())
-            })
-        })
-    }
-
-    /// Writes a batch, and frees it.
-    #[napi(ts_return_type = "Promise<void>")]
-    pub fn write<'env>(&self, env: &'env Env, work: &Work, batch: &NativeBatch) -> Promise<'env> {
-        let (writer, name, batch) = (self.writer.clone(), self.name.clone(), batch.slot.clone());
-        work.start(env, move |_| writer.lend(|writer| writer.write(&batch.take()?).map_err(writing(&name))))
-    }
-
     #[napi(ts_return_type = "Promise<void>")]
     pub fn finish<'env>(&self, env: &'env Env, work: &Work) -> Promise<'env> {
-        let (writer, name) = (self.writer.clone(), self.name.clone());
+        let Output { writer, name } = self.output.clone();
         work.start(env, move |_| writer.take()?.finish().map_err(writing(&name)))
     }
 
     #[napi]
     pub fn close(&self) {
-        self.writer.close();
+        self.output.writer.close();
     }
 }
 
@@ -114,35 +101,38 @@ impl NativeHitsWriter {
     }
 }
 
+/// The rows of a city's table in `/config`.
+#[napi(object)]
+pub struct NativeSettings {
+    pub city: String,
+    pub rows: Vec<NativeSetting>,
+}
+
 #[napi(object)]
 pub struct NativeOutputOptions {
     pub compression: String,
-    pub run_number: f64,
-    pub settings: Vec<NativeSetting>,
+    pub settings: Vec<NativeSettings>,
 }
 
 #[napi]
 impl Work {
+    /// The file of `city`, with room for the truth of what `reader` reads.
     #[napi(ts_return_type = "Promise<NativeWriter>")]
     pub fn create_output<'env>(
         &self,
         env: &'env Env,
         target: NativeTarget,
-        simulator: &NativeSimulator,
+        city: &NativeCity,
         reader: &NativeReader,
         options: NativeOutputOptions,
     ) -> Promise<'env> {
-        let (simulator, plan) = (simulator.simulator.clone(), reader.plan.clone());
+        let (layout, plan) = (city.city.lend(|city| Ok(city.layout()))?, reader.plan.clone());
         self.start(env, move |_| {
-            let packer = Packer::new(&simulator, Compression::from_name(&options.compression)?);
-            let spec = OutputSpec {
-                packer,
-                run_number: run_number(options.run_number)?,
-                settings: pairs(options.settings),
-            };
-            let writer =
-                OutputWriter::create(&target.path, spec, (*plan).clone()).map_err(writing(&target.name))?;
-            Ok(NativeWriter { writer: Slot::new(writer), packer, name: target.name })
+            let compression = Compression::from_name(&options.compression)?;
+            let settings = options.settings.into_iter().map(|own| Settings { city: own.city, rows: pairs(own.rows) });
+            let spec = OutputSpec { layout, compression, settings: settings.collect() };
+            let writer = OutputWriter::create(&target.path, spec, (*plan).clone()).map_err(writing(&target.name))?;
+            Ok(NativeWriter { output: Output { writer: Slot::new(writer), name: target.name }, compression })
         })
     }
 

@@ -38,6 +38,13 @@ pub struct EventRows {
     pub rows: Vec<Range<usize>>,
 }
 
+impl EventRows {
+    /// The rows of the events at these places.
+    pub fn of_events(&self, places: &[usize]) -> Table {
+        self.table.take(&joined(places.iter().filter_map(|&place| self.rows.get(place).cloned())))
+    }
+}
+
 /// Joins stretches that touch, so that they are read in one call.
 fn joined(ranges: impl Iterator<Item = Range<usize>>) -> Vec<Range<usize>> {
     let mut all: Vec<Range<usize>> = Vec::new();

@@ -1,8 +1,9 @@
 //! Joins outputs into one, copying compressed chunks as they are.
 
 use super::truth_plan::Origin;
-use super::writer::{INPUT_FILES, WAVEFORM_NODES};
-use super::{OutputSpec, OutputWriter, Packer, Plane, TruthPlan};
+use super::packer::WAVEFORM_NODES;
+use super::writer::INPUT_FILES;
+use super::{OutputSpec, OutputWriter, Plane, Settings, TruthPlan, waveform_layout};
 use crate::codec::Compression;
 use crate::error::refuse;
 use crate::h5::{self, TableReader, TableWriter};
@@ -10,6 +11,7 @@ use crate::input::{Input, McFile};
 use crate::table::{Column, Table};
 use crate::{Error, Result};
 use detsim_core::Compute;
+use detsim_core::filter::Filter;
 use hdf5::File;
 use std::collections::BTreeMap;
 
@@ -47,7 +49,8 @@ pub fn merge(
     }
     let Some(planes) = shared_planes else { refuse!("there are no files to merge") };
 
-    let spec = OutputSpec { packer: Packer { planes, compression }, run_number: 0, settings };
+    let layout = waveform_layout(planes, &[Filter::ActiveHits, Filter::DarkEvents, Filter::Signal]);
+    let spec = OutputSpec { layout, compression, settings: vec![Settings { city: "detsim".into(), rows: settings }] };
     let mut writer = OutputWriter::create(out, spec, plan)?;
     for (path, file_indices) in paths.iter().zip(&file_indices) {
         Source { path, file: h5::open(path).map_err(|error| error.reading(path))?, compute }
@@ -119,22 +122,23 @@ impl Source<'_> {
     }
 
     fn copy_into(&self, writer: &mut OutputWriter, file_indices: &BTreeMap<i64, i64>) -> Result<()> {
-        let first_row = writer.buffers as u64;
-        writer.grow(self.read(|| Ok(self.file.dataset(WAVEFORM_NODES[0])?.shape()[0]))?)?;
-        for (node, target) in WAVEFORM_NODES.into_iter().zip(&writer.waveforms) {
-            let source = self.read(|| Ok(self.file.dataset(node)?))?;
+        for array in &mut writer.arrays {
+            let source = self.read(|| Ok(self.file.dataset(array.layout.path)?))?;
+            let first_row = array.rows as u64;
+            array.grow(source.shape()[0])?;
             let stored = self.read(|| h5::StoredChunks::of(&source))?;
             for index in 0..stored.count() {
                 let chunk = self.read(|| stored.read(index))?;
                 let mut corner = stored.corner(index).unwrap_or(&[0]).to_vec();
                 corner[0] += first_row;
-                h5::write_chunk(target, &corner, &chunk)?;
+                h5::write_chunk(&array.dataset, &corner, &chunk)?;
             }
         }
         for (node, table) in &mut writer.tables {
             self.copy_table(node, table, |_| Ok(()))?;
         }
-        self.copy_table("MC/event_mapping", &mut writer.truth.event_mapping, |rows| {
+        let Some(truth) = &mut writer.truth else { return Ok(()) };
+        self.copy_table("MC/event_mapping", &mut truth.event_mapping, |rows| {
             let own = rows.column("file_index")?.integers()?;
             let Some(mapped) =
                 own.iter().map(|own| file_indices.get(own).copied()).collect::<Option<Vec<_>>>()
@@ -148,7 +152,7 @@ impl Source<'_> {
             for (table, block) in
                 table.iter().flat_map(|table| table.blocks().into_iter().map(move |at| (table, at)))
             {
-                writer.truth.append(which, self.read(|| table.read(&[block], |_| true))?)?;
+                truth.append(which, self.read(|| table.read(&[block], |_| true))?)?;
             }
         }
         Ok(())

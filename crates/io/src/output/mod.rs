@@ -1,6 +1,7 @@
 //! IC's output file, files of hits, and the joining of outputs.
 
 mod hits_file;
+mod layout;
 mod merge;
 mod packer;
 mod truth_plan;
@@ -8,7 +9,8 @@ mod truth_writer;
 mod writer;
 
 pub use hits_file::HitsWriter;
+pub use layout::*;
 pub use merge::merge;
-pub use packer::{PackedBuffer, Packer, Plane, saturates};
+pub use packer::{Plane, compress_sparse, pack_waveforms, waveform_layout};
 pub use truth_plan::TruthPlan;
-pub use writer::{OutputSpec, OutputWriter};
+pub use writer::{OutputSpec, OutputWriter, Settings};

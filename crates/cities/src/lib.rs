@@ -1,0 +1,14 @@
+//! The cities, each little more than its steps and its file, and the machine that they share.
+
+mod city;
+pub mod detsim;
+pub mod engine;
+mod event;
+mod route;
+mod threads;
+mod triggering;
+
+pub use city::{City, Feed, Stepped};
+pub use event::{Event, Keep, Log, State, Truth};
+pub use route::{Events, Leg, Route};
+pub use threads::Threads;
