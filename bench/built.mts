@@ -16,6 +16,4 @@ export const { addon }: typeof import("../src/addon/addon.js") = fromDist("addon
 export const { expandPath }: typeof import("../src/cities/config/index.js") = fromDist("cities/config/index");
 export const { CHAMBERS }: typeof import("../src/detector/built-in.js") = fromDist("detector/built-in");
 export const { handleOf }: typeof import("../src/detector/tables.js") = fromDist("detector/tables");
-export const { Session }: typeof import("../src/cities/machine/session.js") =
-  fromDist("cities/machine/session");
 export const { runJob, defaultThreads }: typeof import("../src/addon/work.js") = fromDist("addon/work");

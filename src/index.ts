@@ -1,5 +1,13 @@
 export { vectorLevels, type WorkOptions } from "./addon/work.js";
 export {
+  type CheckOptions,
+  check,
+  type RunOptions,
+  run,
+  type SimulateOptions,
+  simulate,
+} from "./cities/calls.js";
+export {
   type AnyConfig,
   type BufferParams,
   type BuffyConfig,
@@ -39,15 +47,18 @@ export {
   type TriggerParams,
   type TriggerSearch,
 } from "./cities/config/index.js";
-export type { Tables } from "./cities/detsim/apparatus.js";
 export { modelConfig } from "./cities/detsim/model-config.js";
-export { type CheckOptions, type CheckReport, check } from "./cities/machine/check.js";
-export type { HitsSource } from "./cities/machine/inputs.js";
-export { type RunOptions, run } from "./cities/machine/run.js";
-export { type SimulateOptions, simulate } from "./cities/machine/simulate.js";
-export type { FilterName, Summary } from "./cities/machine/summary.js";
-export { restoreEvent, type SimulatedEvent, type TriggeredBuffer, type Truth } from "./data/events.js";
-export { Electrons, Hits, Sensors } from "./data/frames.js";
+export type { CheckReport } from "./cities/machine/check.js";
+export type { Summary } from "./cities/machine/summary.js";
+export {
+  type FilterName,
+  restoreEvent,
+  type SimulatedEvent,
+  type TriggeredBuffer,
+  type Truth,
+} from "./data/events.js";
+export { Clouds, Deposits, Electrons, Hits, Sensors } from "./data/frames.js";
+export type { HitsSource } from "./data/hits-source.js";
 export { type WaveformData, Waveforms } from "./data/waveforms.js";
 export {
   buildPmtTable,
@@ -76,7 +87,7 @@ export {
 export { modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.js";
 export { buildDetector, type DetectorSpec, type SensorColumns } from "./detector/own-detector.js";
 export { saveDetector, saveTable } from "./detector/save.js";
-export type { LightTable, S1Table } from "./detector/tables.js";
+export type { LightTable, S1Table, Tables } from "./detector/tables.js";
 export { readWaveforms } from "./files/output-file.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
 export type { Warning } from "./libraries/warnings.js";

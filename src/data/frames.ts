@@ -44,3 +44,20 @@ export type Electrons = FrameOf<typeof Electrons>;
 /** The positions of one kind of sensor. */
 export const Sensors = defineFrame("Sensors", { sensor_id: "i32", x: "f64", y: "f64" });
 export type Sensors = FrameOf<typeof Sensors>;
+
+/** The hits of one event as the physics sees them, in mm, ns and MeV. `label` is ACTIVE or BUFFER. */
+export const Deposits = defineFrame("Deposits", {
+  x: "f64",
+  y: "f64",
+  z: "f64",
+  time: "f64",
+  energy: "f64",
+  label: "text",
+});
+/** A frame of deposits. */
+export type Deposits = FrameOf<typeof Deposits>;
+
+/** Ionisation electrons before they drift: where and when they were made, in mm and ns, and how many. */
+export const Clouds = defineFrame("Clouds", { x: "f64", y: "f64", z: "f64", time: "f64", electrons: "u32" });
+/** A frame of clouds. */
+export type Clouds = FrameOf<typeof Clouds>;

@@ -48,3 +48,11 @@ export function hitsFromNative(table: Addon.NativeTable): (start: number, stop: 
       hit_id: hit_id.slice(start, stop),
     });
 }
+
+/** Gives a function from the place of an event in a report to its hits. */
+export function hitsOfEvents({ hits, events }: Addon.NativeReport): (place: number) => Hits {
+  const between = hitsFromNative(hits ?? { rows: 0, columns: [] });
+  const ends = [0];
+  for (const event of events) ends.push((ends.at(-1) ?? 0) + event.hits);
+  return (place) => between(ends[place] ?? 0, ends[place + 1] ?? 0);
+}

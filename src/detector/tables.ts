@@ -130,3 +130,13 @@ export function asModel<Table extends AnyTable>(table: Table, lengths: TableLeng
 export function freeTable(table: AnyTable): void {
   (s2Handles.get(table) ?? s1Handles.get(table))?.close();
 }
+
+/** The three light tables of a detector. */
+export interface Tables {
+  /** The PMTs' response to S1 photons. */
+  readonly s1: S1Table;
+  /** The PMTs' response to S2 photons. */
+  readonly pmt: LightTable;
+  /** The SiPMs' response to S2 photons. */
+  readonly sipm: LightTable;
+}

@@ -1,1 +1,14 @@
+export { detect, drift, ionize, select } from "../cities/detsim/steps.js";
+export type { Flow } from "../cities/machine/flow.js";
+export type { StepPipe } from "../cities/machine/steps.js";
+export { trigger } from "../cities/machine/triggering.js";
+export type {
+  DriftedEvent,
+  HitsEvent,
+  IonizedEvent,
+  LitEvent,
+  SelectedEvent,
+  Travelling,
+  TriggeredEvent,
+} from "../data/flow-events.js";
 export * from "../libraries/pipeline/index.js";

@@ -64,7 +64,7 @@ function spoilt(good): fc.Arbitrary<unknown> {
       .chain((index) => spoilt(good[index]).map((value) => good.with(index, value)));
     return fc.oneof(resized, one, one);
   }
-  if (good?.constructor !== Object) return wrongType;
+  if (good?.constructor !== Object || Object.keys(good).length === 0) return wrongType;
   const fields = Object.keys(good).map((key) =>
     spoilt(good[key]).map((value) => ({ ...good, [key]: value })),
   );
@@ -220,63 +220,61 @@ const readout = {
   triggerThreshold: 0,
   rate: 1e-9,
 };
-const STEPS = ["SelectHits", "Ionize", "Drift", "Detect", "Trigger"];
 const hits = hitsToNative(lineEvents([1, 2], 2e-4, 2, 30));
 const choice = { start: 0, stop: 5, wi: physics.wi, allTruth: true };
 const target = { path: at("out.h5"), name: "out.h5" };
-const outputOptions = { compression: "ZLIB4", runNumber: 0, settings: [{ variable: "a", value: "b" }] };
+const outputOptions = { compression: "ZLIB4", settings: [{ city: "detsim", rows: [{ variable: "a", value: "b" }] }] };
 
-async function wholeRun(given, write: boolean) {
-  const { inputs = [{ name: "hits", hits }], steps = STEPS } = given;
-  // A spoilt value can ask for a billion electrons within every limit. That is no hang if it can be stopped.
-  const work = new entries.Work(2);
-  const deadline = setTimeout(() => work.cancel(), 2000);
-  const simulator = new entries.NativeSimulator(
-    given.physics ?? physics,
-    given.readout ?? readout,
-    s1,
-    pmt,
-    sipm,
-    given.seed ?? 1,
-  );
-  const reader = await work.openInputs(inputs, given.choice ?? choice);
-  const writer =
-    write &&
-    (await work.createOutput(
-      given.target ?? target,
-      simulator,
-      reader,
-      given.outputOptions ?? outputOptions,
-    ));
+const keeping = { keepPhotoelectrons: true, keepElectrons: true };
+
+/** The reports of one run of the engine, on the sources that `add` gives it. */
+async function reportsOf(work, city, writer, options, add) {
+  const engine = new entries.NativeRun(work, [city], [writer], options);
   try {
-    for (let batch = await reader.next(work); batch; batch = await reader.next(work)) {
-      await simulator.apply(work, batch, steps);
-      batch.tally();
-      await (writer
-        ? writer.pack(work, batch).then(() => writer.write(work, batch))
-        : simulator.export(work, batch, true));
-      batch.close();
-    }
-    if (writer) await writer.finish(work);
+    await add(engine);
+    engine.endSources();
+    const reports = [];
+    for (let some = await engine.collect(); some.length > 0; some = await engine.collect()) reports.push(...some);
+    return reports;
   } finally {
-    clearTimeout(deadline);
-    reader.close();
-    if (writer) writer.close();
+    await engine.close();
   }
 }
 
-const simulating =
-  "NativeSimulator NativeSimulator.apply NativeSimulator.export NativeBatch.tally NativeBatch.close";
-survives(simulating, [{ physics, readout, seed: 1, steps: STEPS }], (given) => wholeRun(given, false), 1200);
+async function wholeRun(given, write: boolean, add?) {
+  const { inputs = [{ name: "hits", hits }], options = keeping } = given;
+  // A spoilt value can ask for a billion electrons within every limit. That is no hang if it can be stopped.
+  const work = new entries.Work(2);
+  const deadline = setTimeout(() => work.cancel(), 2000);
+  const city = entries.detsimCity(given.physics ?? physics, given.readout ?? readout, s1, pmt, sipm, given.seed ?? 1, given.run ?? 0);
+  const reader = await work.openInputs(inputs, given.choice ?? choice);
+  const writer = write ? await work.createOutput(given.target ?? target, city, reader, given.outputOptions ?? outputOptions) : null;
+  try {
+    const reports = await reportsOf(work, city, writer, options, add ?? ((engine) => engine.addReader(reader)));
+    await writer?.finish(work);
+    return reports;
+  } finally {
+    clearTimeout(deadline);
+    for (const handle of [reader, writer, city]) handle?.close();
+  }
+}
+
+const simulating = "detsimCity NativeCity.close NativeRun NativeRun.addReader NativeRun.endSources NativeRun.collect NativeRun.close";
+survives(simulating, [{ physics, readout, seed: 1, run: 0, options: { ...keeping, steps: 5 } }], (given) => wholeRun(given, false), 1200);
 survives(
-  "Work.openInputs NativeReader.next NativeReader.close",
+  "Work.openInputs NativeReader.close",
   [{ inputs: [{ name: "hits", hits }], choice }],
   (given) => wholeRun(given, true),
   1200,
 );
-const writing =
-  "Work.createOutput NativeWriter.pack NativeWriter.write NativeWriter.finish NativeWriter.close";
-survives(writing, [{ readout, target, outputOptions, steps: STEPS }], (given) => wholeRun(given, true), 500);
+const writing = "Work.createOutput NativeWriter.finish NativeWriter.close";
+survives(writing, [{ readout, target, outputOptions }], (given) => wholeRun(given, true), 300);
+for (const steps of [0, 1, 2, 3, 4, 5]) {
+  const [{ events, verdicts }] = await wholeRun({ options: { ...keeping, steps } }, false);
+  const goOn = (ticket, state, earlier) =>
+    wholeRun({}, steps > 3, (engine) => engine.addVerdicts(earlier).then(() => engine.addEvent(ticket, state)));
+  survives("NativeRun.addEvent NativeRun.addVerdicts", [events[0].ticket, events[0].content, verdicts], goOn, 200);
+}
 const writingHits =
   "Work.createHitsFile NativeHitsWriter.append NativeHitsWriter.finish NativeHitsWriter.close";
 survives(writingHits, [target, { rows: 0, columns: [] }, hits], async (where, configuration, table) => {
@@ -294,7 +292,7 @@ survives("readWaveforms", [output, "/pmtrd", 0], entries.readWaveforms);
 survives("listNodes", [output], entries.listNodes, 30);
 survives(
   "Work.mergeOutputs",
-  [[output, output], target, "ZLIB4", outputOptions.settings],
+  [[output, output], target, "ZLIB4", outputOptions.settings[0].rows],
   (...given) => work.mergeOutputs(...given),
   100,
 );

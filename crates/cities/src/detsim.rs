@@ -34,7 +34,8 @@ impl City for Detsim {
             State::Hits(hits) => {
                 let deposits = self.simulator.select(event.id, hits);
                 if let delayed @ 1.. = deposits.delayed_hits {
-                    let text = format!("{delayed} delayed hits, max_time or more after the first, were dropped");
+                    let text =
+                        format!("{delayed} delayed hits, max_time or more after the first, were dropped");
                     log.warn("delayed-hits", event, text);
                 }
                 let passed = deposits.has_active_energy();
@@ -58,7 +59,8 @@ impl City for Detsim {
                 note_electrons(&drifted, event)?;
                 let Detected { light, s1_photons, cut_short } = self.simulator.detect(&drifted, compute)?;
                 if cut_short {
-                    let text = "electrons still arrive at max_time, and their later light is lost; raise max_time";
+                    let text =
+                        "electrons still arrive at max_time, and their later light is lost; raise max_time";
                     log.warn("light-after-window", event, text);
                 }
                 event.truth.s1_photons = s1_photons;

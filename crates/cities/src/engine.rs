@@ -44,6 +44,7 @@ const MOST_SMALL_REPORTS: usize = 4096;
 
 /// The next reports, in order; none at the end. An error comes after the reports of all earlier batches.
 pub type Collected<T> = Result<Vec<<T as Tasks>::Report>, <T as Tasks>::Error>;
+type Edit<T> = Box<dyn FnOnce(&mut Board<T>)>;
 type Call = Box<dyn FnOnce() + Send>;
 
 enum Task<T: Tasks> {
@@ -209,7 +210,7 @@ impl<T: Tasks> Engine<T> {
 
     /// Lets go of `tasks` before the board hears of the end, so that an idle engine holds nothing.
     fn perform(self: Arc<Self>, tasks: Arc<T>, task: Task<T>) {
-        let note: Box<dyn FnOnce(&mut Board<T>)> = match task {
+        let note: Edit<T> = match task {
             Task::Read(mut source) => {
                 let batch = tasks.read(&mut source).transpose();
                 let rest = matches!(batch, Some(Ok(_))).then_some(source);

@@ -33,7 +33,8 @@ pub struct Events {
 
 impl Events {
     pub fn open(Batch { input, events, truth }: Batch, keep: Keep, log: &mut Log) -> Result<Self> {
-        let events = each_logging(events, log, |event, log| log.timed("unpack", |log| Event::open(event, keep, log)));
+        let events =
+            each_logging(events, log, |event, log| log.timed("unpack", |log| Event::open(event, keep, log)));
         Ok(Self { events: events.map_err(|error| error.reading(&input))?, input, truth })
     }
 }
@@ -67,7 +68,8 @@ impl Route {
             let state = self.carry_one(&mut event, state, log, compute, |_, _| Ok(()))?;
             Ok((event, state))
         };
-        let carried = each_logging(events.events, log, carry).map_err(|error| error.reading(&events.input))?;
+        let carried =
+            each_logging(events.events, log, carry).map_err(|error| error.reading(&events.input))?;
         Ok(Events { events: carried, ..events })
     }
 
@@ -81,9 +83,16 @@ impl Route {
                 Ok(())
             })?;
             let Event { id, file_index, run_number, mapped, .. } = event;
-            Ok(files.into_iter().map(move |packed| PackedEvent { id, file_index, run_number, mapped, packed }))
+            Ok(files.into_iter().map(move |packed| PackedEvent {
+                id,
+                file_index,
+                run_number,
+                mapped,
+                packed,
+            }))
         };
-        let mut packed = each_logging(events.events, log, pack).map_err(|error| error.reading(&events.input))?;
+        let mut packed =
+            each_logging(events.events, log, pack).map_err(|error| error.reading(&events.input))?;
         let addition = |_| {
             let of_this_file = packed.iter_mut().filter_map(Iterator::next).enumerate();
             let (places, written): (Vec<_>, _) =

@@ -26,7 +26,7 @@ impl Tasks for Numbers {
     type Error = u32;
 
     fn read(&self, source: &mut Range<u32>) -> Result<Option<u32>, u32> {
-        let number = source.next().inspect(|_| drop(self.read.fetch_add(1, SeqCst)));
+        let number = source.next().inspect(|_| _ = self.read.fetch_add(1, SeqCst));
         number.filter(|&number| Some(number) == self.unreadable).map_or(Ok(number), Err)
     }
 
@@ -88,7 +88,10 @@ fn reports_come_in_the_order_of_reading_and_the_end_after_all_chores() {
     for (count, pace) in [1, 2, 16].into_iter().flat_map(|count| PACES.map(|pace| (count, pace))) {
         let chores = Arc::new(AtomicU32::new(0));
         let tasks = Numbers { chores: chores.clone(), ..Numbers::default() };
-        assert_eq!(all(&started(tasks, &threads(count), pace, &[0, 0, 70, 70, 200])), ((0..200).collect(), None));
+        assert_eq!(
+            all(&started(tasks, &threads(count), pace, &[0, 0, 70, 70, 200])),
+            ((0..200).collect(), None)
+        );
         assert_eq!(chores.load(SeqCst), 200);
     }
 }

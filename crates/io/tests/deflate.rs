@@ -2,7 +2,7 @@
 
 use detsim_core::random::Key;
 use detsim_io::codec::{Cells, Compression, deflate_sparse};
-use detsim_io::output::{Packer, Plane};
+use detsim_io::output::compress_sparse;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -125,11 +125,10 @@ fn poisson_counts_take_no_more_room_than_zlib_needs_at_the_same_level() {
         let lit: Vec<_> = counts.filter(|&(_, count)| count > 0).collect();
         let shuffled = dense(&lit, 2 * SAMPLES);
         for level in [1, 4, 5] {
-            let packer = Packer {
-                planes: [Plane { sensors: 64, samples: 2048 }; 2],
-                compression: Compression::Zlib(level),
-            };
-            let (ours, zlib) = (packer.compress(&lit, SAMPLES).bytes.len(), zlib_size(&shuffled, level));
+            let (ours, zlib) = (
+                compress_sparse(&lit, SAMPLES, Compression::Zlib(level)).bytes.len(),
+                zlib_size(&shuffled, level),
+            );
             assert!(
                 ours as f64 <= 1.02 * zlib as f64,
                 "{ours} bytes against {zlib} at level {level} and a peak of {peak}"

@@ -35,7 +35,8 @@ pub struct NativeReadout {
 
 impl From<NativeReadout> for Readout {
     fn from(readout: NativeReadout) -> Self {
-        let NativeReadout { pmt_width, sipm_width, max_time, length, pre_trigger, trigger_threshold, rate } = readout;
+        let NativeReadout { pmt_width, sipm_width, max_time, length, pre_trigger, trigger_threshold, rate } =
+            readout;
         Self { pmt_width, sipm_width, max_time, length, pre_trigger, trigger_threshold, rate }
     }
 }
@@ -50,20 +51,20 @@ pub fn detsim_city(
     seed: f64,
     run: f64,
 ) -> napi::Result<NativeCity> {
-        let physics = Physics {
-            ws: physics.ws,
-            wi: physics.wi,
-            fano_factor: physics.fano_factor,
-            conde_policarpo_factor: physics.conde_policarpo_factor,
-            drift_velocity: physics.drift_velocity,
-            el_drift_velocity: physics.el_drift_velocity,
-            transverse_diffusion: physics.transverse_diffusion,
-            longitudinal_diffusion: physics.longitudinal_diffusion,
-            lifetime: physics.lifetime,
-            el_gain: physics.el_gain,
-        };
+    let physics = Physics {
+        ws: physics.ws,
+        wi: physics.wi,
+        fano_factor: physics.fano_factor,
+        conde_policarpo_factor: physics.conde_policarpo_factor,
+        drift_velocity: physics.drift_velocity,
+        el_drift_velocity: physics.el_drift_velocity,
+        transverse_diffusion: physics.transverse_diffusion,
+        longitudinal_diffusion: physics.longitudinal_diffusion,
+        lifetime: physics.lifetime,
+        el_gain: physics.el_gain,
+    };
     now(|| {
-        let tables = Tables { s1: s1.table.clone(), pmt: pmt.table.clone(), sipm: sipm.table.clone() };
+        let tables = Tables { s1: s1.get()?, pmt: pmt.get()?, sipm: sipm.get()? };
         let simulator = Simulator::new(physics, readout.into(), tables, whole("the seed", seed)? as u64)?;
         Ok(NativeCity::of(Detsim::new(simulator, run_number(run)?)))
     })

@@ -74,7 +74,8 @@ impl Work {
             };
             let inputs = inputs.into_iter().map(convert).collect::<Outcome<_>>()?;
             let stop = stop.map_or(Ok(usize::MAX), |stop| whole("the event to stop at", stop))?;
-            let mut found = Survey::new(inputs, whole("the first event", start)?..stop, Reads::Hits { wi }, compute)?;
+            let mut found =
+                Survey::new(inputs, whole("the first event", start)?..stop, Reads::Hits { wi }, compute)?;
             let survey = NativeSurvey {
                 events: found.events() as f64,
                 events_per_input: found.events_per_input.iter().map(|&events| events as f64).collect(),

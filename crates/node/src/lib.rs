@@ -1,16 +1,21 @@
 //! The Node-API glue. `src/addon/addon.ts` is its only caller.
 
 pub mod arrays;
-pub mod batch;
+pub mod city;
+pub mod detsim;
 mod failure;
 pub mod files;
+pub mod inputs;
 pub mod kernel;
 pub mod light_tables;
 pub mod output;
 pub mod random;
+pub mod report;
+pub mod run;
 pub mod sensors;
-pub mod simulator;
 mod slot;
+pub mod states;
 pub mod table;
 pub mod table_handles;
+mod tasks;
 pub mod work;

@@ -1,8 +1,8 @@
 //! Writing outputs and files of hits. `path` is where the bytes go, and `name` what messages call the file.
 
 use crate::city::NativeCity;
-use crate::inputs::NativeReader;
 use crate::failure::{Failure, Outcome};
+use crate::inputs::NativeReader;
 use crate::slot::Slot;
 use crate::table::NativeTable;
 use crate::work::{Promise, Work};
@@ -40,7 +40,11 @@ pub struct Output {
 
 impl Output {
     pub fn with<T>(&self, job: impl FnOnce(&mut OutputWriter) -> detsim_io::Result<T>) -> Outcome<T> {
-        self.writer.lend(|writer| job(writer).map_err(writing(&self.name)))
+        self.writer.lend(|writer| job(writer).map_err(|error| self.blame(error)))
+    }
+
+    pub fn blame(&self, error: detsim_io::Error) -> Failure {
+        writing(&self.name)(error)
     }
 }
 
@@ -129,9 +133,11 @@ impl Work {
         let (layout, plan) = (city.city.lend(|city| Ok(city.layout()))?, reader.plan.clone());
         self.start(env, move |_| {
             let compression = Compression::from_name(&options.compression)?;
-            let settings = options.settings.into_iter().map(|own| Settings { city: own.city, rows: pairs(own.rows) });
+            let settings =
+                options.settings.into_iter().map(|own| Settings { city: own.city, rows: pairs(own.rows) });
             let spec = OutputSpec { layout, compression, settings: settings.collect() };
-            let writer = OutputWriter::create(&target.path, spec, (*plan).clone()).map_err(writing(&target.name))?;
+            let writer =
+                OutputWriter::create(&target.path, spec, (*plan).clone()).map_err(writing(&target.name))?;
             Ok(NativeWriter { output: Output { writer: Slot::new(writer), name: target.name }, compression })
         })
     }

@@ -27,7 +27,9 @@ impl Ticket {
     pub fn redeem(self, state: NativeState) -> Outcome<Events> {
         let Self { input, event, hidden, truth } = self;
         let place = || format!("{input}: event {}, as a stage of the flow left it", event.id);
-        let state = hidden.take_back(state, &event).map_err(|error| detsim_io::Error::from(error).reading(place()))?;
+        let state = hidden
+            .take_back(state, &event)
+            .map_err(|error| detsim_io::Error::from(error).reading(place()))?;
         let whole = |table: Table| EventRows { rows: std::iter::once(0..table.rows()).collect(), table };
         Ok(Events { input, events: vec![(event, state)], truth: truth.map(whole) })
     }
@@ -111,7 +113,8 @@ pub struct NativeReport {
 
 impl NativeReport {
     pub fn new(input: String, buffers_of_passed: impl Iterator<Item = usize>) -> Self {
-        let (passed, buffers) = buffers_of_passed.fold((0, 0), |(events, sum), more| (events + 1, sum + more as u32));
+        let (passed, buffers) =
+            buffers_of_passed.fold((0, 0), |(events, sum), more| (events + 1, sum + more as u32));
         let (verdicts, warnings, light_outside, times, events) = Default::default();
         Self { input, read: 0, passed, buffers, verdicts, warnings, light_outside, times, hits: None, events }
     }
@@ -121,7 +124,8 @@ impl NativeReport {
         for (place, (event, state)) in events.into_iter().enumerate() {
             let (id, start, mut hidden) = (event.id, event.start, Hidden::default());
             let stopped = matches!(state, State::Stopped(_));
-            let content = hidden.show(state).map_err(|error| error.at(format_args!("{}: event {id}", report.input)))?;
+            let content =
+                hidden.show(state).map_err(|error| error.at(format_args!("{}: event {id}", report.input)))?;
             let hits = truth[0].rows.get(place).map_or(0, |rows| rows.len() as u32);
             let mut shown = NativeEvent { id: id as f64, start, hits, content, ticket: None, truth: None };
             if !with_tickets {
@@ -145,7 +149,10 @@ impl NativeReport {
             let (numbers, passed): (Vec<_>, _) = reached.map(|one| (one.number as f64, one.passed)).unzip();
             (!numbers.is_empty()).then(|| NativeVerdicts { filter: filter.name().into(), numbers, passed })
         };
-        let time = |&(work, time): &(&str, std::time::Duration)| NativeTime { work: work.into(), seconds: time.as_secs_f64() };
+        let time = |&(work, time): &(&str, std::time::Duration)| NativeTime {
+            work: work.into(),
+            seconds: time.as_secs_f64(),
+        };
         Self {
             read: log.read as u32,
             verdicts: Filter::ALL.into_iter().filter_map(verdicts_of).collect(),

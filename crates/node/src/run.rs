@@ -7,12 +7,12 @@ use crate::output::NativeWriter;
 use crate::report::{NativeVerdicts, Ticket, verdicts_from};
 use crate::states::NativeState;
 use crate::tasks::{Carrier, Load, Source};
-use crate::work::{Promise, Work};
+use crate::work::{Promise, Work, promised};
 use detsim_cities::engine::{Engine, Pace};
 use detsim_cities::{Keep, Leg, Route};
 use detsim_core::Compute;
 use napi::Env;
-use napi::bindgen_prelude::{External, ToNapiValue};
+use napi::bindgen_prelude::External;
 use napi_derive::napi;
 use std::sync::Arc;
 use std::time::Duration;
@@ -34,16 +34,6 @@ pub struct NativeRun {
     compute: Compute,
 }
 
-/// A promise that `begin` settles later, from any thread.
-fn promised<T: ToNapiValue + Send + 'static>(
-    env: &Env,
-    begin: impl FnOnce(Box<dyn FnOnce(Outcome<T>) + Send>),
-) -> Promise<'_> {
-    let (deferred, promise) = env.create_deferred()?;
-    begin(Box::new(move |outcome| deferred.resolve(move |_| Ok(outcome?))));
-    Ok(promise)
-}
-
 #[napi]
 impl NativeRun {
     /// `writers` has a file or null for each city. With no file at all, the reports hold the events.
@@ -61,8 +51,13 @@ impl NativeRun {
                 city.city.lend(|city| Ok(Leg { city: city.clone(), file }))
             };
             let legs = cities.iter().enumerate().map(leg).collect::<Outcome<_>>()?;
-            let outputs: Vec<_> = (0..cities.len()).filter_map(writer_of).map(|one| one.output.clone()).collect();
-            let steps = options.steps.filter(|_| outputs.is_empty()).map(|steps| whole("steps", steps)).transpose()?;
+            let outputs: Vec<_> =
+                (0..cities.len()).filter_map(writer_of).map(|one| one.output.clone()).collect();
+            let steps = options
+                .steps
+                .filter(|_| outputs.is_empty())
+                .map(|steps| whole("steps", steps))
+                .transpose()?;
             let pace = if outputs.is_empty() { Pace::AsAsked } else { Pace::Freely(PROGRESS_PERIOD) };
             let carrier = Carrier {
                 route: Route { legs, steps: steps.unwrap_or(usize::MAX) },
@@ -70,8 +65,12 @@ impl NativeRun {
                 keep: Keep { photoelectrons: options.keep_photoelectrons, electrons: options.keep_electrons },
                 with_tickets: steps.is_some(),
                 compute: work.compute.clone(),
+                chore_nanoseconds: 0.into(),
             };
-            Ok(Self { engine: Engine::new(carrier, work.threads.clone(), pace), compute: work.compute.clone() })
+            Ok(Self {
+                engine: Engine::new(carrier, work.threads.clone(), pace),
+                compute: work.compute.clone(),
+            })
         })
     }
 
@@ -97,7 +96,7 @@ impl NativeRun {
     }
 
     fn add<'env>(&self, env: &'env Env, source: Source) -> Promise<'env> {
-        promised(env, |settle| self.engine.add(source, || settle(Ok(()))))
+        promised(env, &self.compute, |settle| self.engine.add(source, || settle(Ok(()))))
     }
 
     #[napi]
@@ -108,13 +107,13 @@ impl NativeRun {
     /// The next reports, in order; none at the end.
     #[napi(ts_return_type = "Promise<NativeReport[]>")]
     pub fn collect<'env>(&self, env: &'env Env) -> Promise<'env> {
-        promised(env, |settle| self.engine.collect(settle))
+        promised(env, &self.compute, |settle| self.engine.collect(settle))
     }
 
     /// Settles when no thread works for the run any more.
     #[napi(ts_return_type = "Promise<void>")]
     pub fn close<'env>(&self, env: &'env Env) -> Promise<'env> {
-        promised(env, |settle| self.engine.close(|| settle(Ok(()))))
+        promised(env, &self.compute, |settle| self.engine.close(|| settle(Ok(()))))
     }
 }
 

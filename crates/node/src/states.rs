@@ -98,17 +98,21 @@ impl Hidden {
             }
             NativeState::Drifted { hits, electrons: NativeElectrons { x, y, t, photons } } => {
                 Electrons::checked(&x, &y, &t, &photons).map_err(|error| error.at("the electrons"))?;
-                let list =
-                    ElectronList { x: x.into_vec(), y: y.into_vec(), t: t.into_vec(), photons: photons.into_vec() };
+                let list = ElectronList {
+                    x: x.into_vec(),
+                    y: y.into_vec(),
+                    t: t.into_vec(),
+                    photons: photons.into_vec(),
+                };
                 State::Drifted(Drifted::from_list(deposits(hits)?, list)?)
             }
             NativeState::Lit { pmt, sipm } => {
                 let (pmt, sipm) = (self.counts_from(0, pmt)?, self.counts_from(1, sipm)?);
                 State::Lit(Light { key: self.key, delay: self.delay, pmt, sipm })
             }
-            NativeState::Triggered { buffers } => {
-                State::Triggered(buffers.into_iter().map(|buffer| self.buffer_from(buffer)).collect::<Result<_>>()?)
-            }
+            NativeState::Triggered { buffers } => State::Triggered(
+                buffers.into_iter().map(|buffer| self.buffer_from(buffer)).collect::<Result<_>>()?,
+            ),
             NativeState::Stopped { .. } => {
                 return Err(detsim_core::Error::Invalid("an event that was stopped cannot go on".into()));
             }
@@ -161,8 +165,14 @@ impl Hidden {
 
     /// A buffer's number and timestamp. A timestamp that was not changed gets all its digits back.
     pub(crate) fn stamps_from(&self, number: f64, timestamp: f64) -> Result<(i64, u64)> {
-        ensure!(number.fract() == 0.0 && number.abs() < 2f64.powi(53), "the buffer number {number} is not a safe integer");
-        ensure!((0.0..=u64::MAX as f64).contains(&timestamp), "the timestamp {timestamp} is not from 0 to 2^64");
+        ensure!(
+            number.fract() == 0.0 && number.abs() < 2f64.powi(53),
+            "the buffer number {number} is not a safe integer"
+        );
+        ensure!(
+            (0.0..=u64::MAX as f64).contains(&timestamp),
+            "the timestamp {timestamp} is not from 0 to 2^64"
+        );
         let exact = self.timestamps.iter().find(|&&exact| exact as f64 == timestamp);
         Ok((number as i64, exact.copied().unwrap_or(timestamp as u64)))
     }
@@ -172,9 +182,18 @@ impl Hidden {
         NativeBuffer { number: number as f64, timestamp: self.show_timestamp(timestamp), offset, pmt, sipm }
     }
 
-    fn buffer_from(&self, NativeBuffer { number, timestamp, offset, pmt, sipm }: NativeBuffer) -> Result<Buffer> {
+    fn buffer_from(
+        &self,
+        NativeBuffer { number, timestamp, offset, pmt, sipm }: NativeBuffer,
+    ) -> Result<Buffer> {
         let (number, timestamp) = self.stamps_from(number, timestamp)?;
-        Ok(Buffer { number, timestamp, offset, pmt: self.counts_from(0, pmt)?, sipm: self.counts_from(1, sipm)? })
+        Ok(Buffer {
+            number,
+            timestamp,
+            offset,
+            pmt: self.counts_from(0, pmt)?,
+            sipm: self.counts_from(1, sipm)?,
+        })
     }
 }
 
@@ -192,9 +211,12 @@ fn show_hits(hits: &[Hit]) -> NativeHits {
 
 fn hits_from(NativeHits { x, y, z, time, energy, volume }: &NativeHits) -> Result<Vec<Hit>> {
     let numbers = [("x", x), ("y", y), ("z", z), ("time", time), ("energy", energy)];
-    require_equal_lengths(&[&numbers.map(|(name, column)| (name, column.len()))[..], &[("label", volume.len())]].concat())?;
+    require_equal_lengths(
+        &[&numbers.map(|(name, column)| (name, column.len()))[..], &[("label", volume.len())]].concat(),
+    )?;
     let hit = |row: usize| {
-        let volume = [Volume::Active, Volume::Buffer].get(usize::from(volume[row])).copied().unwrap_or(Volume::Other);
+        let volume =
+            [Volume::Active, Volume::Buffer].get(usize::from(volume[row])).copied().unwrap_or(Volume::Other);
         let hit = Hit { x: x[row], y: y[row], z: z[row], time: time[row], energy: energy[row], volume };
         hit.check().map(|()| hit).map_err(|error| error.at(format_args!("row {row}")))
     };

@@ -7,8 +7,11 @@ use crate::states::NativeState;
 use detsim_cities::engine::Tasks;
 use detsim_cities::{Events, Keep, Log, Route};
 use detsim_core::Compute;
+use detsim_io::h5::Chore;
 use detsim_io::input::{Batch, BatchReader};
 use detsim_io::output::{Addition, Verdict};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 pub struct Carrier {
     pub route: Route,
@@ -17,6 +20,8 @@ pub struct Carrier {
     pub keep: Keep,
     pub with_tickets: bool,
     pub compute: Compute,
+    /// Chores end after their batch's report, so a later one carries their time.
+    pub chore_nanoseconds: AtomicU64,
 }
 
 pub enum Load {
@@ -66,7 +71,8 @@ impl Tasks for Carrier {
     type Source = Source;
     type Batch = (Load, Log);
     type Done = Done;
-    type Chores = ();
+    /// For each output.
+    type Chores = Vec<Vec<Chore>>;
     type Report = NativeReport;
     type Error = Failure;
 
@@ -88,22 +94,33 @@ impl Tasks for Carrier {
         guarded(|| self.carry(load, log))
     }
 
-    fn write(&self, Done { report, mut log, additions, earlier }: Done) -> Outcome<(NativeReport, ())> {
+    fn write(&self, done: Done) -> Outcome<(NativeReport, Self::Chores)> {
+        let Done { report, mut log, additions, earlier } = done;
         let mut additions = additions.into_iter();
         let mut write = |log: &mut Log| {
-            self.outputs.iter().try_for_each(|output| {
+            let to_one = |output: &Output| {
                 output.with(|writer| {
                     writer.write_verdicts(&earlier)?;
                     writer.write_verdicts(&log.verdicts)?;
-                    additions.next().map_or(Ok(()), |addition| writer.write(addition))
+                    additions.next().map_or(Ok(()), |addition| writer.write(addition))?;
+                    Ok(writer.take_chores())
                 })
-            })
+            };
+            self.outputs.iter().map(to_one).collect()
         };
-        guarded(|| log.timed("write", &mut write))?;
-        Ok((report.with(log), ()))
+        let chores = guarded(|| log.timed("write", &mut write))?;
+        log.add_time("compress", Duration::from_nanos(self.chore_nanoseconds.swap(0, Relaxed)));
+        Ok((report.with(log), chores))
     }
 
-    fn do_chores(&self, (): ()) -> Outcome<()> {
+    fn do_chores(&self, chores: Self::Chores) -> Outcome<()> {
+        let began = Instant::now();
+        for (output, chores) in self.outputs.iter().zip(chores) {
+            guarded(|| {
+                chores.into_iter().try_for_each(|chore| chore()).map_err(|error| output.blame(error))
+            })?;
+        }
+        self.chore_nanoseconds.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
         Ok(())
     }
 }

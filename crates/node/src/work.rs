@@ -1,12 +1,12 @@
 //! Runs jobs on rayon's threads and answers with a promise. libuv's few threads are never held.
 
 use crate::failure::{Failure, Outcome, guarded, now, whole};
+use detsim_cities::Threads;
 use detsim_core::compute::vector_levels as levels;
 use detsim_core::{Compute, limits};
 use napi::Env;
 use napi::bindgen_prelude::{Object, ToNapiValue};
 use napi_derive::napi;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,8 +20,8 @@ pub type Promise<'env> = napi::Result<Object<'env>>;
 /// The threads and the vector level for some jobs, and a way to cancel them all.
 #[napi]
 pub struct Work {
-    pool: Arc<ThreadPool>,
-    compute: Compute,
+    pub(crate) threads: Arc<Threads>,
+    pub(crate) compute: Compute,
 }
 
 /// The jobs that one JavaScript thread waits for. If it is a worker that is terminated, they are cancelled.
@@ -50,20 +50,35 @@ impl Drop for UnderWay {
 }
 
 /// Simulations that ask for the same number of threads share them.
-fn pool_of(threads: usize) -> Outcome<Arc<ThreadPool>> {
-    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
+fn pool_of(count: usize) -> Outcome<Arc<Threads>> {
+    static POOLS: Mutex<Vec<Arc<Threads>>> = Mutex::new(Vec::new());
     let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
+    if let Some(pool) = pools.iter().find(|pool| pool.count() == count) {
         return Ok(pool.clone());
     }
-    let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20);
-    let pool =
-        (builder.thread_name(|index| format!("detsim-{index}")).build().map(Arc::new)).map_err(|error| {
-            Failure::argument(format!("{threads} threads cannot be started ({error}); ask for fewer"))
-        })?;
+    let pool = Threads::new(count).map(Arc::new).map_err(|error| {
+        Failure::argument(format!("{count} threads cannot be started ({error}); ask for fewer"))
+    })?;
     pools.insert(0, pool.clone());
     pools.truncate(POOLS_KEPT);
     Ok(pool)
+}
+
+/// A promise that `begin` settles later, from any thread. `compute` is the work that it waits for.
+pub(crate) fn promised<'env, T: ToNapiValue + Send + 'static>(
+    env: &'env Env,
+    compute: &Compute,
+    begin: impl FnOnce(Box<dyn FnOnce(Outcome<T>) + Send>),
+) -> Promise<'env> {
+    let (deferred, promise) = env.create_deferred()?;
+    let number = UNDER_WAY.with_borrow_mut(|jobs| jobs.add(compute.clone()));
+    begin(Box::new(move |outcome| {
+        deferred.resolve(move |_| {
+            UNDER_WAY.with_borrow_mut(|jobs| jobs.computes.remove(&number));
+            Ok(outcome?)
+        });
+    }));
+    Ok(promise)
 }
 
 #[napi]
@@ -78,7 +93,7 @@ impl Work {
             };
             let compute =
                 vector_level.map_or_else(|| Ok(Compute::default()), |name| Compute::at_level(&name))?;
-            Ok(Self { pool: pool_of(threads)?, compute })
+            Ok(Self { threads: pool_of(threads)?, compute })
         })
     }
 
@@ -95,17 +110,8 @@ impl Work {
         env: &'env Env,
         job: impl FnOnce(&Compute) -> Outcome<T> + Send + 'static,
     ) -> Promise<'env> {
-        let (deferred, promise) = env.create_deferred()?;
         let compute = self.compute.clone();
-        let number = UNDER_WAY.with_borrow_mut(|jobs| jobs.add(compute.clone()));
-        self.pool.spawn_fifo(move || {
-            let outcome = guarded(|| job(&compute));
-            deferred.resolve(move |_| {
-                UNDER_WAY.with_borrow_mut(|jobs| jobs.computes.remove(&number));
-                Ok(outcome?)
-            });
-        });
-        Ok(promise)
+        promised(env, &self.compute, |settle| self.threads.spawn(move || settle(guarded(|| job(&compute)))))
     }
 
     /// For short jobs whose caller chooses no threads.

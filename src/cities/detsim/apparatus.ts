@@ -1,6 +1,4 @@
 // The detector and the three light tables of a simulation: those that the caller gives, and those that the configuration names.
-import { type Addon, addon, nativeSync } from "../../addon/addon.js";
-import { WORK_OPTIONS, type WorkOptions } from "../../addon/work.js";
 import { askedFor, type Detector, loadDetector, sha256OfSensors } from "../../detector/detector.js";
 import { lengthsIn, loadPmtTable, loadS1Table, loadSipmTable } from "../../detector/load-tables.js";
 import { modelPmtTable, modelS1Table, modelSipmTable } from "../../detector/models.js";
@@ -12,25 +10,16 @@ import {
   originOf,
   s1HandleOf,
   type TableLengths,
+  type Tables,
 } from "../../detector/tables.js";
 import { wrongArgument } from "../../libraries/arguments.js";
 import { ConfigError } from "../../libraries/errors.js";
 import { warnOfUnknownOptions } from "../../libraries/options.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
 import { type Config, escapePath, expandPath, GIVEN } from "../config/index.js";
+import type { ApparatusOptions } from "../machine/city.js";
 import type { Problems } from "../machine/problems.js";
-import { checkFit, ROLES, type Role, TABLE_KEYS, type Tables } from "./fit.js";
-
-export { TABLE_KEYS, type Tables };
-
-export interface ApparatusOptions extends WarningOptions, WorkOptions {
-  /** Used in place of the configuration's `detector_db`, which may then be left out. */
-  readonly detector?: Detector | undefined;
-  /** Used as they are, in place of those that the configuration names, whose keys may then be left out. */
-  readonly tables?: Partial<Tables> | undefined;
-}
-
-export const APPARATUS_OPTIONS = ["detector", "tables", "onWarning", ...WORK_OPTIONS] as const;
+import { checkFit, ROLES, type Role, TABLE_KEYS } from "./fit.js";
 
 export interface Apparatus {
   readonly detector: Detector;
@@ -206,9 +195,9 @@ export function checksums({ detector, tables }: Apparatus): [string, string][] {
   ];
 }
 
-/** The rows of `/config/detsim` after the keys: the checksums, and any length in which a given table departs from its key. */
+/** Rows of `/config/detsim`: any length in which a given table departs from its key. */
 export function apparatusRows(apparatus: Apparatus): [string, string][] {
-  const rows = checksums(apparatus);
+  const rows: [string, string][] = [];
   for (const role of ROLES) {
     for (const [name, key] of Object.entries(LENGTH_KEYS)) {
       const length: unknown = Reflect.get(originOf(apparatus.tables[role]).lengths, name);
@@ -217,37 +206,4 @@ export function apparatusRows(apparatus: Apparatus): [string, string][] {
     }
   }
   return rows;
-}
-
-export function createSimulator(
-  config: Config,
-  { s1, pmt, sipm }: Tables,
-  seed: number,
-): Addon.NativeSimulator {
-  const { physics_params: gas, buffer_params: buffer } = config;
-  const physics = {
-    ws: gas.ws,
-    wi: gas.wi,
-    fanoFactor: gas.fano_factor,
-    condePolicarpoFactor: gas.conde_policarpo_factor,
-    driftVelocity: gas.drift_velocity,
-    elDriftVelocity: gas.el_drift_velocity,
-    transverseDiffusion: gas.transverse_diffusion,
-    longitudinalDiffusion: gas.longitudinal_diffusion,
-    lifetime: gas.lifetime,
-    elGain: gas.el_gain,
-  };
-  const readout = {
-    pmtWidth: buffer.pmt_width,
-    sipmWidth: buffer.sipm_width,
-    maxTime: buffer.max_time,
-    length: buffer.length,
-    preTrigger: buffer.pre_trigger,
-    triggerThreshold: buffer.trigger_thr,
-    rate: config.rate,
-  };
-  return nativeSync(
-    () =>
-      new (addon().NativeSimulator)(physics, readout, s1HandleOf(s1), handleOf(pmt), handleOf(sipm), seed),
-  );
 }

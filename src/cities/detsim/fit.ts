@@ -1,17 +1,9 @@
 // Whether three light tables suit their detector and each other.
 import type { Detector } from "../../detector/detector.js";
-import { type LightTable, originOf, type S1Table } from "../../detector/tables.js";
+import {  originOf, type Tables} from "../../detector/tables.js";
 import { InputError } from "../../libraries/errors.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
 
-/** The three light tables of a simulation. */
-export interface Tables {
-  readonly s1: S1Table;
-  /** The PMTs' S2 table. */
-  readonly pmt: LightTable;
-  /** The SiPMs' point spread function. */
-  readonly sipm: LightTable;
-}
 
 export const TABLE_KEYS = { s1: "s1_lighttable", pmt: "s2_lighttable", sipm: "sipm_psf" } as const;
 export const ROLES = ["s1", "pmt", "sipm"] as const;

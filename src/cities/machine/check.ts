@@ -1,15 +1,21 @@
-import { checkOutput } from "../../files/safe-output.js";
+// Every check that comes before a run's first event.
+import type { Addon } from "../../addon/addon.js";
 import type { DetsimError } from "../../libraries/errors.js";
-import { type ConfigInput, resolveInputFiles } from "../config/index.js";
-import { checksums } from "../detsim/apparatus.js";
-import { outputPath, type RunOptions } from "./run.js";
+import { unwrapped } from "../../libraries/pipeline/errors.js";
+import { resolveInputFiles } from "../config/input-files.js";
+import type { EventRange } from "../config/types.js";
+import type { Legs } from "./city.js";
+import { checkOutputs } from "./outputs.js";
+import type { LegsOptions } from "./run.js";
 import { Session } from "./session.js";
 
-export interface CheckOptions extends RunOptions {
+/** The option that `check` has beside those of `run`. */
+export interface OutputCheckOption {
   /** False leaves `file_out` unchecked, for a caller that writes elsewhere. */
   readonly output?: boolean | undefined;
 }
 
+/** What `check` found. */
 export interface CheckReport {
   /** Empty if a run can start. */
   readonly problems: readonly DetsimError[];
@@ -22,60 +28,76 @@ export interface CheckReport {
   }[];
   /** The files of the detector and of the tables. */
   readonly apparatusFiles: readonly string[];
-  /** As `/config/detsim` would hold them. */
+  /** As `/config` would hold them. Those of a second city have its name and a dot in front. */
   readonly checksums: Readonly<Record<string, string>>;
 }
 
-/** Makes every check that comes before a run's first event, and goes on after a problem to find them all. */
-export async function check(config: ConfigInput, options: CheckOptions = {}): Promise<CheckReport> {
-  const session = new Session(config, options);
-  const { problems, tally } = session;
-  const { files_in, event_range } = session.config;
+/** Goes on after a problem, to find them all. */
+export async function checkLegs(legs: Legs, options: LegsOptions & OutputCheckOption): Promise<CheckReport> {
+  const session = new Session(legs, options);
+  const { problems, tally, first } = session;
+  const { files_in, event_range } = first.config;
   try {
-    const prepared = await session.prepare();
-    const resolved = await problems.from(() => resolveInputFiles(files_in, { onWarning: tally.warn }));
+    const stops = await session.prepare();
+    const resolved = await problems.from(() => session.inputPaths());
     // One pattern without a match must not hide what is wrong with the others.
     const matches = resolved
       ? [resolved]
       : await Promise.all(files_in.map((one) => problems.from(() => resolveInputFiles([one]))));
     const paths = [...new Set(matches.flatMap((found) => found ?? []))];
-    const survey = async (some: readonly string[], range: typeof event_range) => {
-      const reader = await session.openFiles(some, true, range);
+    const survey = async (some: readonly string[], range: EventRange) => {
+      const { reader, more = [] } = await session.openInputs(some, true, range).catch(rethrowUnwrapped);
       session.letGo(reader);
+      if (range === event_range) tally.noteSurvey(reader.survey);
+      await drain(more, (next) => tally.noteSurvey(next)).catch(rethrowUnwrapped);
       return reader.survey;
     };
 
     const whole = await problems.from(() => survey(paths, event_range));
-    whole?.warnings.forEach(tally.warn);
-    if (resolved) tally.begin(whole?.events);
+    if (resolved) tally.begin(options.hits === undefined ? whole?.events : undefined);
     // The survey stops at the first bad file.
     if (!whole) for (const path of paths) await problems.from(() => survey([path], { start: 0 }));
+    if (whole && stops) await problems.from(() => session.build(stops, whole));
 
-    let before = 0;
-    const inputs = (whole?.eventsPerInput ?? []).map((events, at) => {
-      const within = (position: number) => Math.max(0, Math.min(events, position - before));
-      const input = {
-        path: paths[at] ?? "",
-        events,
-        start: within(event_range.start),
-        stop: within(event_range.stop ?? Number.POSITIVE_INFINITY),
-      };
-      before += events;
-      return input;
-    });
-    const apparatusFiles = prepared?.files ?? [];
-    if (options.output !== false) {
-      await problems.from(() =>
-        checkOutput(outputPath(session.config), [...paths, ...apparatusFiles, ...(options.protect ?? [])]),
-      );
+    const apparatusFiles = [...new Set(stops?.flatMap(({ prepared }) => prepared.files))];
+    if (options.output !== false)
+      await problems.from(() => checkOutputs(session, options, [...paths, ...apparatusFiles]));
+    const checksums: Record<string, string> = {};
+    for (const [place, { city, prepared }] of stops?.entries() ?? []) {
+      const prefix = place > 0 ? `${city.schema.city}.` : "";
+      for (const [name, sum] of prepared.checksums) checksums[prefix + name] = sum;
     }
-    return {
-      problems: problems.found,
-      inputs,
-      apparatusFiles,
-      checksums: Object.fromEntries(prepared ? checksums(prepared) : []),
-    };
+    const inputs = withinRange(paths, whole?.eventsPerInput ?? [], event_range);
+    return { problems: problems.found, inputs, apparatusFiles, checksums };
   } finally {
-    session.close();
+    await session.close();
   }
+}
+
+function rethrowUnwrapped(error: unknown): never {
+  throw unwrapped(error);
+}
+
+async function drain(
+  readers: AsyncIterable<Addon.NativeReader> | Iterable<Addon.NativeReader>,
+  see: (survey: Addon.NativeSurvey) => void,
+): Promise<void> {
+  for await (const reader of readers) {
+    see(reader.survey);
+    reader.close();
+  }
+}
+
+function withinRange(
+  paths: readonly string[],
+  counts: readonly number[],
+  range: EventRange,
+): CheckReport["inputs"] {
+  let before = 0;
+  return counts.slice(0, paths.length).map((events, at) => {
+    const within = (position: number) => Math.max(0, Math.min(events, position - before));
+    const [start, stop] = [within(range.start), within(range.stop ?? Number.POSITIVE_INFINITY)];
+    before += events;
+    return { path: paths[at] ?? "", events, start, stop };
+  });
 }

@@ -1,43 +1,47 @@
-// Opens the hits, wherever they come from, and gives them in batches.
+// Opens a run's input, wherever it comes from.
 import type { Addon } from "../../addon/addon.js";
 import type { Workers } from "../../addon/work.js";
+import { Hits } from "../../data/frames.js";
 import { type HitsSource, hitFrames } from "../../data/hits-source.js";
 import { hitsToNative } from "../../data/native-hits.js";
 import { isCsvPath } from "../../detector/detector.js";
-import type { Config } from "../config/index.js";
-
-export type { HitsSource };
-
-async function inputAt(path: string): Promise<Addon.NativeInput> {
-  if (!isCsvPath(path)) return { name: path };
-  const { readHitsCsv } = await import("../../files/hits-csv.js");
-  return { name: path, hits: hitsToNative(await readHitsCsv(path)) };
-}
+import type { Warning } from "../../libraries/warnings.js";
 
 export async function inputsAt(paths: readonly string[]): Promise<Addon.NativeInput[]> {
   const inputs: Addon.NativeInput[] = [];
-  for (const path of paths) inputs.push(await inputAt(path));
+  for (const name of paths) {
+    const csv = isCsvPath(name) ? await import("../../files/hits-csv.js") : undefined;
+    inputs.push({ name, hits: csv && hitsToNative(await csv.readHitsCsv(name)) });
+  }
   return inputs;
 }
 
-/** A reader for each frame, with the range counted across all of them. */
+/** A reader for each frame, and at least one, with the range counted across all of them. */
 export async function* openFrames(
   workers: Workers,
   source: HitsSource,
-  { event_range: range, physics_params: { wi } }: Config,
+  { start, stop, ...choice }: Addon.NativeChoice,
+  onWarning: (warning: Warning) => void,
 ): AsyncGenerator<Addon.NativeReader> {
   let [seen, frames] = [0, 0];
-  for await (const hits of hitFrames(source, "hits")) {
-    const input = { name: `the given hits (frame ${frames++})`, hits: hitsToNative(hits) };
-    const [start, stop] = [
-      Math.max(0, range.start - seen),
-      range.stop === undefined ? undefined : range.stop - seen,
-    ];
-    const reader = await workers.run((work) =>
-      work.openInputs([input], { start, stop, wi, allTruth: false }),
+  let lastId: number | undefined;
+  const open = (hits: Hits) => {
+    const name = `the given hits (frame ${frames++})`;
+    if (lastId !== undefined && hits.event_id[0] === lastId) {
+      const message = `${name}: it begins with event ${lastId}, which ended the frame before; these are simulated as two events`;
+      onWarning({ code: "repeated-event-ids", message });
+    }
+    lastId = hits.event_id.at(-1) ?? lastId;
+    const range = { start: Math.max(0, start - seen), stop: stop === undefined ? undefined : stop - seen };
+    return workers.run((work) =>
+      work.openInputs([{ name, hits: hitsToNative(hits) }], { ...choice, ...range }),
     );
+  };
+  for await (const frame of hitFrames(source, "hits")) {
+    const reader = await open(frame);
     seen += reader.survey.eventsPerInput[0] ?? 0;
     yield reader;
-    if (range.stop !== undefined && seen >= range.stop) return;
+    if (stop !== undefined && seen >= stop) return;
   }
+  if (frames === 0) yield await open(Hits.fromRows([]));
 }

@@ -1,24 +1,28 @@
-// The rows of `/config/detsim`: everything needed to make an output again.
+// The rows of `/config`: everything needed to make an output again.
 import type { Addon } from "../../addon/addon.js";
 import { COUNTS_VERSION, version } from "../../package.js";
-import { flattenConfig } from "../config/index.js";
-import { type Apparatus, apparatusRows } from "../detsim/apparatus.js";
+import { flattenConfigOf } from "../config/print.js";
+import type { CommonConfig } from "../config/types.js";
+import type { Rows } from "./city.js";
+import type { PreparedStop } from "./session.js";
 
 /** Raised when a reader of older outputs could misread newer ones. */
 export const OUTPUT_FORMAT_VERSION = 1;
 
-export async function settingsOf(
-  seed: number,
-  apparatus: Apparatus,
-  more: Readonly<Record<string, string>> = {},
-): Promise<Addon.NativeSetting[]> {
-  const rows: [string, string][] = [
-    ...flattenConfig({ ...apparatus.config, seed }),
+/** `used` replaces the keys that this run did not take from the configuration. */
+export function settingsOf(
+  { city, seed, prepared }: PreparedStop,
+  used: Partial<CommonConfig>,
+  more: Rows,
+): Addon.NativeSettings {
+  const rows: Rows = [
+    ...flattenConfigOf(city.schema, { ...prepared.config, ...used, seed }),
     ["version", version],
     ["counts_version", String(COUNTS_VERSION)],
     ["format_version", String(OUTPUT_FORMAT_VERSION)],
-    ...apparatusRows(apparatus),
-    ...Object.entries(more),
+    ...prepared.checksums,
+    ...(prepared.rows ?? []),
+    ...more,
   ];
-  return rows.map(([variable, value]) => ({ variable, value }));
+  return { city: city.schema.city, rows: rows.map(([variable, value]) => ({ variable, value })) };
 }

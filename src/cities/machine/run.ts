@@ -1,87 +1,87 @@
+// Runs one city, or two joined, into a file.
 import type { Addon } from "../../addon/addon.js";
-import { checkOutput, writeSafely } from "../../files/safe-output.js";
-import { ConfigError } from "../../libraries/errors.js";
-import { type Config, type ConfigInput, expandPath, resolveInputFiles } from "../config/index.js";
-import { hitsToFile, type Stages } from "./flow.js";
+import { warnOfMisleadingName } from "../../files/file-names.js";
+import { writeSafely } from "../../files/safe-output.js";
+import { unwrapped } from "../../libraries/pipeline/errors.js";
+import { escapePath } from "../config/paths.js";
+import { GIVEN } from "../config/types.js";
+import type { Legs, Rows } from "./city.js";
+import { checkOutputs, type KeepOption, type OutputOptions } from "./outputs.js";
 import { settingsOf } from "./provenance.js";
-import { type Prepared, Session, type SessionOptions, unwrapped } from "./session.js";
+import { type BuiltStop, type Inputs, Session } from "./session.js";
 import type { Summary } from "./summary.js";
 
-export interface RunOptions extends SessionOptions {
-  /** More files that the output must not overwrite, such as the configuration's own. */
-  readonly protect?: readonly string[] | undefined;
-  /** For `detsim batch`: rows of `/config/detsim` that say which shard this output is. */
-  readonly batchRows?: Readonly<Record<`batch.${string}`, string>> | undefined;
-}
+export type LegsOptions = ConstructorParameters<typeof Session>[1] & OutputOptions & KeepOption;
 
-export function outputPath({ file_out }: Config): string {
-  if (file_out === undefined)
-    throw new ConfigError("there is no file_out; add it to the configuration, or give -o");
-  return expandPath(file_out, "file_out");
-}
-
-/** Simulates the configuration's `files_in` into its `file_out`, which appears only when it is complete. */
-export async function run(config: ConfigInput, options: RunOptions = {}): Promise<Summary> {
-  const session = new Session(config, options);
-  const { problems, tally } = session;
+/** The outputs appear only when they are complete. */
+export async function runLegs(legs: Legs, options: LegsOptions): Promise<Summary<string>> {
+  const session = new Session(legs, options);
+  const { problems } = session;
   try {
-    const paths = await problems.from(() =>
-      resolveInputFiles(session.config.files_in, { onWarning: tally.warn }),
-    );
-    const name = await problems.from(() => outputPath(session.config));
-    const inputs = [...(paths ?? []), ...(options.protect ?? [])];
-    if (name !== undefined) await problems.from(() => checkOutput(name, inputs));
-
-    // A long pass over the inputs is not worth starting once the run is known to fail.
+    const paths = await problems.from(() => session.inputPaths());
+    const names = await problems.from(() => checkOutputs(session, options, paths ?? []));
     const prepared = await session.prepare();
-    if (!prepared || !paths || name === undefined || problems.found.length > 0) throw problems.toError();
-    const [reader, settings] = await Promise.all([
-      session.openFiles(paths, true),
-      settingsOf(session.seed, prepared, options.batchRows),
-    ]);
-    await writeSafely(name, [...inputs, ...prepared.files], (path) =>
-      writeEvents(session, prepared, reader, { path, name }, settings),
-    );
-    return tally.summary();
+    // A long pass over the inputs is not worth starting once the run is known to fail.
+    if (!prepared || !paths || !names || problems.found.length > 0) throw problems.toError();
+
+    const inputs = await session.openInputs(paths, true);
+    const settings = prepared.map((stop, place) => {
+      const [isFirst, isLast, name] = [place === 0, place === prepared.length - 1, names[place]];
+      if (name !== undefined) warnOfMisleadingName(name, "HDF5", { onWarning: session.tally.warn });
+      const used = {
+        ...(isFirst && options.hits !== undefined && { files_in: [GIVEN] }),
+        ...(!isFirst && { files_in: [], event_range: { start: 0 } }),
+        ...(!isLast && { file_out: name && escapePath(name) }),
+      };
+      return settingsOf(stop, used, isLast ? rowsOfRun(session, options) : []);
+    });
+    const stops = await session.build(prepared, inputs.reader.survey);
+    const read = [...paths, ...(options.protect ?? []), ...stops.flatMap((stop) => stop.prepared.files)];
+    const write = async (targets: (Addon.NativeTarget | null)[]): Promise<void> => {
+      if (targets.length === names.length) return writeEvents(session, stops, inputs, targets, settings);
+      const name = names[targets.length];
+      if (name === undefined) return write([...targets, null]);
+      await writeSafely(name, read, (path) => write([...targets, { path, name }]));
+    };
+    await write([]);
+    return session.tally.summary();
   } catch (error) {
     throw unwrapped(error);
   } finally {
-    session.close();
+    await session.close();
   }
+}
+
+function rowsOfRun({ itinerary: { description } }: Session, { batchRows = {} }: OutputOptions): Rows {
+  const altered = description === undefined ? {} : { altered: "True", flow: description };
+  return Object.entries({ ...altered, ...batchRows });
 }
 
 async function writeEvents(
   session: Session,
-  prepared: Prepared,
-  reader: Addon.NativeReader,
-  target: Addon.NativeTarget,
-  settings: Addon.NativeSetting[],
+  stops: readonly BuiltStop[],
+  inputs: Inputs,
+  targets: readonly (Addon.NativeTarget | null)[],
+  settings: readonly Addon.NativeSettings[],
 ): Promise<void> {
-  const { config, tally, workers } = session;
-  const options = { compression: config.compression, runNumber: config.run_number, settings };
-  const writer = await workers.run((work) => work.createOutput(target, prepared.simulator, reader, options));
-  const stages: Stages = {
-    carryOut: (plan) => session.carryOut(prepared, plan),
-    compress: async (batch) => ({ batch, saturated: await workers.run((work) => writer.pack(work, batch)) }),
-    count: ({ batch, saturated }) => tally.add(batch.tally(), saturated),
-    write: ({ batch }) => workers.run((work) => writer.write(work, batch)).then(() => session.letGo(batch)),
-  };
+  const { workers } = session;
+  const writers: (Addon.NativeWriter | null)[] = [];
   try {
-    tally.begin(reader.survey.events);
-    const flow = hitsToFile(stages, workers.threads);
-    await flow(session.batches([reader]), { signal: workers.signal, graceMs: Number.POSITIVE_INFINITY });
-    await workers.run((work) => writer.finish(work));
+    for (const [place, { config, native }] of stops.entries()) {
+      const target = targets[place] ?? null;
+      const options = { compression: config.compression, settings: settings.slice(0, place + 1) };
+      writers.push(
+        target && (await workers.run((work) => work.createOutput(target, native, inputs.reader, options))),
+      );
+    }
+    for await (const _ of session.carry(stops, inputs, {
+      writers,
+      keepElectrons: false,
+      keepPhotoelectrons: false,
+    }));
+    for (const writer of writers) if (writer) await workers.run((work) => writer.finish(work));
     workers.signal?.throwIfAborted();
   } finally {
-    writer.close();
+    for (const writer of writers) writer?.close();
   }
-}
-
-/** The flow of `run`, as a Mermaid flowchart. */
-export function simulationGraph(threads: number): string {
-  const idle = (): never => {
-    throw new Error("a drawing is never run");
-  };
-  const stages = { carryOut: idle, compress: idle, count: idle, write: idle };
-  return hitsToFile(stages, threads).toMermaid({ source: "hits" });
 }

@@ -1,119 +1,179 @@
-// What `simulate` and `run` share: the threads, the seed, the counts, and everything that must be freed.
+// What running, simulating and checking share: the threads, the seeds, the counts, and all that must be freed.
 import type { Addon } from "../../addon/addon.js";
+import { freshSeed } from "../../addon/random/seed.js";
 import { Workers } from "../../addon/work.js";
-import { StageError } from "../../libraries/pipeline/index.js";
+import type { HitsSource } from "../../data/hits-source.js";
+import { wrongArgument } from "../../libraries/arguments.js";
+import { pipe } from "../../libraries/pipeline/index.js";
 import type { Warning } from "../../libraries/warnings.js";
-import { type Config, type ConfigInput, defineConfig } from "../config/index.js";
-import {
-  type Apparatus,
-  type ApparatusOptions,
-  createSimulator,
-  loadApparatus,
-} from "../detsim/apparatus.js";
-import type { Batch, Plan } from "./flow.js";
-import { inputsAt } from "./inputs.js";
+import { resolveInputFiles } from "../config/input-files.js";
+import { defineConfigOf } from "../config/load.js";
+import type { CommonConfig } from "../config/types.js";
+import type { ApparatusOptions, City, Legs, Prepared, Upstream } from "./city.js";
+import type { ConveyorOptions, Feeder } from "./conveyor.js";
+import { carry, Itinerary } from "./flow.js";
+import { inputsAt, openFrames } from "./inputs.js";
 import { Problems } from "./problems.js";
 import { type ProgressOptions, Tally } from "./summary.js";
 
-export interface SessionOptions extends ApparatusOptions, ProgressOptions {
+/** The options of every function that runs or checks a city. */
+export interface SessionOptions<Filter extends string = string>
+  extends ApparatusOptions,
+    ProgressOptions<Filter> {
   /** Wins over the configuration's. With neither, one is chosen and given in the summary. */
   readonly seed?: number | undefined;
 }
 
-export const freshSeed = (): number => Math.floor(Math.random() * 2 ** 48);
-
-export interface Prepared extends Apparatus {
-  readonly simulator: Addon.NativeSimulator;
+export interface Stop {
+  readonly city: City;
+  readonly config: CommonConfig;
+  readonly seed: number;
 }
 
-type Readers = Iterable<Addon.NativeReader> | AsyncIterable<Addon.NativeReader>;
+export type PreparedStop = Stop & { readonly prepared: Prepared };
+export type BuiltStop = PreparedStop & { readonly native: Addon.NativeCity };
+
+/** The first reader, whose survey the cities are checked against, and any that follow it. */
+export interface Inputs {
+  readonly reader: Addon.NativeReader;
+  readonly more?: AsyncIterable<Addon.NativeReader>;
+}
 
 export class Session {
-  readonly config: Config;
-  readonly seed: number;
+  readonly first: Stop;
+  readonly stops: readonly Stop[];
+  readonly itinerary: Itinerary;
   readonly workers: Workers;
   readonly tally: Tally;
   readonly problems = new Problems();
-  /** The garbage collector does not know how much these hold, so they are freed by hand. */
-  readonly #open = new Set<{ close(): void }>();
+  /** Freed by hand, since the garbage collector would take its time. */
+  readonly #open = new Set<{ close(): unknown }>();
 
   constructor(
-    input: ConfigInput,
-    private readonly options: SessionOptions,
+    legs: Legs,
+    private readonly options: SessionOptions & { readonly hits?: HitsSource; readonly flow?: unknown },
   ) {
     const early: Warning[] = [];
-    this.config = defineConfig(input, { onWarning: (warning) => early.push(warning) });
-    this.seed = options.seed ?? this.config.seed ?? freshSeed();
-    this.workers = new Workers({ ...options, threads: options.threads ?? this.config.threads });
-    this.tally = new Tally({ seed: this.seed, threads: this.workers.threads }, options);
+    const onWarning = (warning: Warning) => early.push(warning);
+    const resolved = legs.flatMap((leg) =>
+      leg ? { city: leg.city, config: defineConfigOf(leg.city.schema, leg.config, { onWarning }) } : [],
+    );
+    const anyOwn = (key: "seed" | "threads") =>
+      resolved.find(({ config }) => config[key] !== undefined)?.config[key];
+    const shared = anyOwn("seed") ?? freshSeed();
+    this.stops = resolved.map((leg) => ({ ...leg, seed: options.seed ?? leg.config.seed ?? shared }));
+    this.first = this.stops[0] as Stop;
+    this.itinerary = new Itinerary(
+      this.stops.flatMap(({ city }) => city.steps),
+      options.flow,
+    );
+    if (options.onProgress != null && typeof options.onProgress !== "function")
+      throw wrongArgument("onProgress", options.onProgress, "a function");
+    this.workers = new Workers({ ...options, threads: options.threads ?? anyOwn("threads") });
+    const cities = this.stops.map(({ city }) => city);
+    this.tally = new Tally({ seed: this.first.seed, threads: this.workers.threads }, cities, options);
     early.forEach(this.tally.warn);
   }
 
-  async prepare(): Promise<Prepared | undefined> {
-    const options = { ...this.options, threads: this.workers.threads, onWarning: this.tally.warn };
-    const apparatus = await loadApparatus(this.config, options, this.problems);
-    if (apparatus) this.hold(apparatus);
-    const simulator =
-      apparatus &&
-      (await this.problems.from(() => createSimulator(this.config, apparatus.tables, this.seed)));
-    return apparatus && simulator && { ...apparatus, simulator };
-  }
-
   /** Frees the handle when the session closes, unless it is let go before. */
-  hold<Handle extends { close(): void }>(handle: Handle): Handle {
+  readonly hold = <Handle extends { close(): unknown }>(handle: Handle): Handle => {
     this.#open.add(handle);
     return handle;
-  }
+  };
 
-  letGo(handle: { close(): void }): void {
+  letGo(handle: { close(): unknown }): void {
     this.#open.delete(handle);
     handle.close();
   }
 
-  /** Checks the files up to the end of the range. `allTruth` also reads what only an output needs. */
-  async openFiles(
+  /** Loads every city's constants. Gives nothing after a problem. */
+  async prepare(): Promise<readonly PreparedStop[] | undefined> {
+    const { problems, hold } = this;
+    const context = {
+      ...this.options,
+      threads: this.workers.threads,
+      onWarning: this.tally.warn,
+      problems,
+      hold,
+    };
+    const all = await Promise.all(
+      this.stops.map(async (stop) => {
+        const prepared = await problems.from(() =>
+          stop.city.prepare(stop.config, { ...context, seed: stop.seed }),
+        );
+        return prepared ? [{ ...stop, prepared }] : [];
+      }),
+    );
+    return all.every((found) => found.length > 0) ? all.flat() : undefined;
+  }
+
+  /** The files of `files_in`; none if the hits are given. */
+  async inputPaths(): Promise<readonly string[]> {
+    if (this.options.hits !== undefined) return [];
+    return resolveInputFiles(this.first.config.files_in, { onWarning: this.tally.warn });
+  }
+
+  /** Checks the input up to the end of the range. `allTruth` also reads what only an output needs. */
+  async openInputs(
     paths: readonly string[],
     allTruth: boolean,
-    range = this.config.event_range,
-  ): Promise<Addon.NativeReader> {
-    const [inputs, choice] = [
-      await inputsAt(paths),
-      { ...range, wi: this.config.physics_params.wi, allTruth },
-    ];
-    return this.hold(await this.workers.run((work) => work.openInputs(inputs, choice)));
-  }
-
-  async *batches(readers: Readers): AsyncGenerator<Plan<"hits">> {
-    for await (const reader of readers) {
-      this.hold(reader).survey.warnings.forEach(this.tally.warn);
-      const read = () =>
-        this.workers.run((work) => reader.next(work)).then((batch) => batch && this.hold(batch));
-      // Reading one ahead has a batch ready when a place comes free, so that no thread waits for it.
-      let coming = read();
-      try {
-        for (let batch = await coming; batch; batch = await coming) {
-          coming = read();
-          coming.catch(() => {});
-          yield { batch, steps: [] };
-        }
-      } finally {
-        await coming.catch(() => {});
-      }
-      this.letGo(reader);
+    range = this.first.config.event_range,
+  ): Promise<Inputs> {
+    const choice = { ...range, ...this.first.city.reads(this.first.config), allTruth };
+    const { hits, signal } = this.options;
+    if (hits === undefined) {
+      const inputs = await inputsAt(paths);
+      return { reader: this.hold(await this.workers.run((work) => work.openInputs(inputs, choice))) };
     }
+    // Unlike the generator itself, a stream can be left while the user's source keeps it waiting.
+    const more = pipe<Addon.NativeReader>().stream(openFrames(this.workers, hits, choice, this.tally.warn), {
+      signal,
+    });
+    this.hold({ close: () => more.return?.().catch(() => {}) });
+    return { reader: this.hold((await more.next()).value as Addon.NativeReader), more };
   }
 
-  carryOut({ simulator }: Prepared, { batch, steps }: Plan<"buffers">): Promise<Batch> {
-    return this.workers.run((work) => simulator.apply(work, batch, steps)).then(() => batch);
+  /** Makes each city for what it will get. */
+  async build(stops: readonly PreparedStop[], survey: Addon.NativeSurvey): Promise<readonly BuiltStop[]> {
+    const built: BuiltStop[] = [];
+    let upstream: Upstream = { survey };
+    for (const stop of stops) {
+      const native: Addon.NativeCity = this.hold(await stop.prepared.build(upstream));
+      built.push({ ...stop, native });
+      if (native.feed) upstream = { name: stop.city.schema.city, config: stop.config, feed: native.feed };
+    }
+    return built;
   }
 
-  close(): void {
+  /** Takes every event through the cities, into the writers if there are any. */
+  async *carry(
+    stops: readonly BuiltStop[],
+    { reader, more }: Inputs,
+    ending: Pick<ConveyorOptions, "writers" | "keepElectrons" | "keepPhotoelectrons">,
+  ): AsyncGenerator<Addon.NativeReport> {
+    const { tally, workers } = this;
+    tally.noteSurvey(reader.survey);
+    tally.begin(more ? undefined : reader.survey.events);
+    const reading: Feeder = async (run, signal) => {
+      await run.addReader(reader);
+      if (!more) return;
+      const adding = pipe<Addon.NativeReader>().spy((next) => tally.noteSurvey(next.survey));
+      await adding.sinkAsync((next) => run.addReader(next))(more, { signal });
+    };
+    const { vectorLevel, signal } = this.options;
+    const cities = stops.map(({ native }) => native);
+    yield* carry(
+      this.itinerary,
+      { ...ending, cities, threads: workers.threads, vectorLevel, signal },
+      reading,
+      tally,
+    );
+    tally.end();
+  }
+
+  async close(): Promise<void> {
     this.workers.stop();
-    for (const handle of this.#open) this.letGo(handle);
+    await Promise.all([...this.#open].map((handle) => handle.close()));
+    this.#open.clear();
   }
-}
-
-/** A stage's failure already names its file and event; the pipeline's wrapping would only hide its class. */
-export function unwrapped(error: unknown): unknown {
-  return error instanceof StageError ? unwrapped(error.cause) : error;
 }

@@ -1,60 +1,84 @@
-import { eventsFrom, type SimulatedEvent } from "../../data/events.js";
-import { type ConfigInput, resolveInputFiles } from "../config/index.js";
-import { type Batch, simulated } from "./flow.js";
-import { type HitsSource, openFrames } from "./inputs.js";
-import { Session, type SessionOptions, unwrapped } from "./session.js";
+// Runs one city, or two joined, and gives the events to the program.
+import type { Addon } from "../../addon/addon.js";
+import type { SimulatedEvent } from "../../data/events.js";
+import { Electrons } from "../../data/frames.js";
+import { hitsOfEvents } from "../../data/native-hits.js";
+import { ConfigError } from "../../libraries/errors.js";
+import { unwrapped } from "../../libraries/pipeline/errors.js";
+import type { Legs } from "./city.js";
+import { Session } from "./session.js";
+import type { StateCodec, Step } from "./steps.js";
 import type { Summary } from "./summary.js";
 
-export interface SimulateOptions extends SessionOptions {
-  /** Simulated in place of the configuration's `files_in`. */
-  readonly hits?: HitsSource | undefined;
+/** What `simulate` adds to its events. */
+export interface EventOptions {
   /** Also gives the events that failed a filter, which have no buffers. */
   readonly includeFailed?: boolean | undefined;
   /** Adds each event's electrons to its truth. */
   readonly electrons?: boolean | undefined;
 }
 
-/** Simulates events in order, as they are asked for, and writes no file. The generator returns the summary. */
-export async function* simulate(
-  config: ConfigInput,
-  options: SimulateOptions = {},
-): AsyncGenerator<SimulatedEvent, Summary> {
-  const session = new Session(config, options);
-  const { workers, tally, problems } = session;
-  let events: AsyncIterator<SimulatedEvent> | undefined;
-  try {
-    const openNamedFiles = async () =>
-      session.openFiles(await resolveInputFiles(session.config.files_in, { onWarning: tally.warn }), false);
-    const prepared = await session.prepare();
-    const reader = options.hits ? undefined : await problems.from(openNamedFiles);
-    const readers = options.hits ? openFrames(workers, options.hits, session.config) : reader && [reader];
-    if (!prepared || !readers) throw problems.toError();
-    tally.begin(reader?.survey.events);
+/** An event with the buffers of whichever city is last. */
+export type AnyEvent = SimulatedEvent<unknown, string>;
 
-    const handOver = async (batch: Batch) => {
-      const counts = batch.tally();
-      const finished = await workers.run((work) =>
-        prepared.simulator.export(work, batch, options.electrons ?? false),
+export async function* simulateLegs(
+  legs: Legs,
+  options: ConstructorParameters<typeof Session>[1] & EventOptions,
+): AsyncGenerator<AnyEvent, Summary<string>> {
+  const session = new Session(legs, options);
+  const { problems, itinerary } = session;
+  try {
+    if (options.includeFailed && itinerary.description)
+      throw new ConfigError(
+        "includeFailed cannot be used with stages of your own; spy before the step that filters",
       );
-      session.letGo(batch);
-      return { counts, finished };
-    };
-    events = simulated((plan) => session.carryOut(prepared, plan), workers.threads)
-      .concurrently(workers.threads, (each) => each.mapAsync(handOver))
-      .spy(({ counts }) => tally.add(counts))
-      .flatMap(({ finished }) => eventsFrom(finished, options.includeFailed ?? false))
-      .stream(session.batches(readers), { signal: options.signal });
-    // A `for await` would wait for the batches in flight before the `finally` below could cancel them.
-    for (let next = await events.next(); !next.done; next = await events.next()) {
-      options.signal?.throwIfAborted();
-      yield next.value;
+    const [paths, prepared] = [await problems.from(() => session.inputPaths()), await session.prepare()];
+    if (!prepared || !paths) throw problems.toError();
+    const inputs = await session.openInputs(paths, false);
+    const stops = await session.build(prepared, inputs.reader.survey);
+
+    const sensors = stops[0]?.native.feed?.map((plane) => plane.sensors) ?? [];
+    const keep = { keepElectrons: Boolean(options.electrons), keepPhotoelectrons: true };
+    for await (const report of session.carry(stops, inputs, keep)) {
+      for (const event of eventsOf(report, (itinerary.steps.at(-1) as Step).to, sensors, options)) {
+        options.signal?.throwIfAborted();
+        yield event;
+      }
     }
-    return tally.summary();
+    return session.tally.summary();
   } catch (error) {
     throw unwrapped(error);
   } finally {
-    workers.stop();
-    await events?.return?.().catch(() => {});
-    session.close();
+    await session.close();
+  }
+}
+
+function* eventsOf(
+  report: Addon.NativeReport,
+  codec: StateCodec,
+  [pmts = 0, sipms = 0]: readonly number[],
+  options: EventOptions,
+): Generator<AnyEvent> {
+  const hitsAt = hitsOfEvents(report);
+  const orDark = (counts: Float64Array, sensors: number) =>
+    counts.length > 0 ? counts : new Float64Array(sensors);
+  for (const [place, { id, start, content, truth }] of report.events.entries()) {
+    if (!truth || (content.state === "stopped" && !options.includeFailed)) continue;
+    const { electrons = { x: [], y: [], t: [], photons: [] }, ...counts } = truth;
+    const hits = hitsAt(place);
+    yield {
+      id,
+      input: report.input,
+      start,
+      buffers: [],
+      ...(content.state === "stopped" ? { failed: content.filter } : codec.show(content, () => hits)),
+      truth: {
+        hits,
+        ...counts,
+        pmtPhotoelectrons: orDark(counts.pmtPhotoelectrons, pmts),
+        sipmPhotoelectrons: orDark(counts.sipmPhotoelectrons, sipms),
+        ...(options.electrons && { electrons: Electrons.from(electrons) }),
+      },
+    };
   }
 }

@@ -1,54 +1,75 @@
 // What happened in a run, counted as it goes.
 import type { Addon } from "../../addon/addon.js";
+import type { FilterName } from "../../data/events.js";
 import type { Warning, WarningOptions } from "../../libraries/warnings.js";
+import type { City } from "./city.js";
 
-export const FILTERS = ["active_hits", "dark_events", "signal"] as const;
-export type FilterName = (typeof FILTERS)[number];
-
-export interface Summary {
+/** What a run has done. `Filter` names the filters of its cities. */
+export interface Summary<Filter extends string = FilterName> {
   /** Give it again to get the same counts. */
   readonly seed: number;
+  /** How many threads worked. */
   readonly threads: number;
   /** The events that the run will take; unknown for a stream of frames. */
   readonly eventsTotal?: number;
+  /** The events read. If the input is a file of waveforms, these three counts are of its buffers. */
   readonly eventsIn: number;
   /** The events that passed every filter. */
   readonly eventsOut: number;
+  /** The events that a stage of your own took out of the flow, if any. */
+  readonly eventsDropped?: number;
+  /** The buffers that came out. */
   readonly buffers: number;
-  readonly filters: Readonly<Record<FilterName, { readonly passed: number; readonly failed: number }>>;
+  /** How many events passed and failed each filter. hypathia's and diomira's filters count buffers. */
+  readonly filters: Readonly<Record<Filter, { readonly passed: number; readonly failed: number }>>;
   /** Photoelectrons that fell in no buffer. */
   readonly lightOutside: { readonly pmt: number; readonly sipm: number };
   /** How many warnings there were of each code. */
   readonly warnings: Readonly<Record<string, number>>;
-  /** The time since the call, and the part of it that went on loading and checking. */
+  /** The time since the call. */
   readonly seconds: number;
+  /** The part of `seconds` that went on loading and checking. */
   readonly setupSeconds: number;
+  /** The seconds that all threads together spent on each step, and on reading, compressing and writing. */
+  readonly workSeconds?: Readonly<Record<string, number>>;
 }
 
-export interface ProgressOptions extends WarningOptions {
+/** The callbacks of a run. */
+export interface ProgressOptions<Filter extends string = FilterName> extends WarningOptions {
   /** Called before the first event, and after each batch of events. */
-  readonly onProgress?: ((soFar: Summary) => void) | undefined;
+  readonly onProgress?: ((soFar: Summary<Filter>) => void) | undefined;
 }
 
 export class Tally {
   readonly #began = performance.now();
-  readonly #failed = { active_hits: 0, dark_events: 0, signal: 0 };
+  readonly #filters = new Map<string, { passed: number; failed: number }>();
   readonly #lightOutside = { pmt: 0, sipm: 0 };
   readonly #warnings: Record<string, number> = {};
-  #events = 0;
+  readonly #workSeconds: Record<string, number> = {};
+  #eventsIn = 0;
+  #eventsOut = 0;
   #buffers = 0;
+  #dropped = 0;
   #eventsTotal: number | undefined;
   #setupSeconds = 0;
 
   constructor(
     private readonly run: Pick<Summary, "seed" | "threads">,
-    private readonly callbacks: ProgressOptions,
-  ) {}
+    private readonly cities: readonly City[],
+    private readonly callbacks: ProgressOptions<string>,
+  ) {
+    for (const name of cities.flatMap(({ filters }) => Object.keys(filters)))
+      this.#filters.set(name, { passed: 0, failed: 0 });
+  }
 
   readonly warn = (warning: Warning): void => {
     this.#warnings[warning.code] = (this.#warnings[warning.code] ?? 0) + 1;
     this.callbacks.onWarning?.(warning);
   };
+
+  noteSurvey(survey: Addon.NativeSurvey): void {
+    survey.warnings.forEach(this.warn);
+  }
 
   begin(eventsTotal: number | undefined): void {
     this.#eventsTotal = eventsTotal;
@@ -58,55 +79,61 @@ export class Tally {
     this.callbacks.onProgress?.(this.summary());
   }
 
-  add(
-    { input, events, buffers, failed, incidents }: Addon.NativeTally,
-    saturated: readonly number[] = [],
-  ): void {
-    this.#events += events;
-    this.#buffers += buffers;
-    FILTERS.forEach((filter, index) => {
-      this.#failed[filter] += failed[index] ?? 0;
-    });
-    const warn = (code: string, event: number, text: string) =>
-      this.warn({ code, message: `${input}: event ${event}: ${text}` });
-    for (const { event, delayedHits, pmtLightOutside: pmt, sipmLightOutside: sipm } of incidents) {
-      this.#lightOutside.pmt += pmt;
-      this.#lightOutside.sipm += sipm;
-      if (delayedHits > 0)
-        warn(
-          "delayed-hits",
-          event,
-          `${delayedHits} delayed hits, max_time or more after the first, were dropped`,
-        );
-      if (pmt + sipm > 0)
-        warn("light-outside-buffers", event, `${pmt} PMT and ${sipm} SiPM photoelectrons fall in no buffer`);
+  add(report: Addon.NativeReport, where: "on the way" | "at the end"): void {
+    this.#eventsIn += report.read;
+    if (where === "at the end") {
+      this.#eventsOut += this.cities[0]?.counts === "buffers" ? report.buffers : report.passed;
+      this.#buffers += report.buffers;
     }
-    for (const event of saturated) warn("saturated", event, "counts saturate, and are held at 32767");
-    this.callbacks.onProgress?.(this.summary());
+    for (const { filter, passed } of report.verdicts) {
+      const counts = this.#filters.get(filter);
+      if (counts) for (const verdict of passed) counts[verdict ? "passed" : "failed"]++;
+    }
+    this.#lightOutside.pmt += report.lightOutside[0];
+    this.#lightOutside.sipm += report.lightOutside[1];
+    for (const { work, seconds } of report.times)
+      this.#workSeconds[work] = (this.#workSeconds[work] ?? 0) + seconds;
+    for (const { code, message } of report.warnings)
+      this.warn({ code, message: `${report.input}: ${message}` });
+    if (where === "at the end" && report.input !== "") this.callbacks.onProgress?.(this.summary());
   }
 
-  summary(): Summary {
-    let left = this.#events;
-    const through = (filter: FilterName) => {
-      left -= this.#failed[filter];
-      return { passed: left, failed: this.#failed[filter] };
-    };
-    const filters = {
-      active_hits: through("active_hits"),
-      dark_events: through("dark_events"),
-      signal: through("signal"),
-    };
+  noteDropped(events: number): void {
+    this.#dropped = events;
+  }
+
+  /** A run that loses most of its input says why. */
+  end(): void {
+    if (this.#eventsIn === 0 && this.#eventsTotal === undefined) this.begin(0);
+    const lost = this.#eventsIn - this.#eventsOut - this.#dropped;
+    if (2 * lost <= this.#eventsIn) return;
+    const causes = this.cities.flatMap(({ filters }) =>
+      Object.entries(filters).flatMap(([name, meaning]) => {
+        const failed = this.#filters.get(name)?.failed;
+        return failed ? `${failed} failed ${name} (${meaning})` : [];
+      }),
+    );
+    if (causes.length > 0)
+      this.warn({
+        code: "most-events-lost",
+        message: `${lost} of ${this.#eventsIn} events are not in the output: ${causes.join("; ")}`,
+      });
+  }
+
+  summary(): Summary<string> {
     return {
       ...this.run,
       eventsTotal: this.#eventsTotal,
-      eventsIn: this.#events,
-      eventsOut: left,
+      eventsIn: this.#eventsIn,
+      eventsOut: this.#eventsOut,
+      ...(this.#dropped > 0 && { eventsDropped: this.#dropped }),
       buffers: this.#buffers,
-      filters,
+      filters: Object.fromEntries([...this.#filters].map(([name, counts]) => [name, { ...counts }])),
       lightOutside: { ...this.#lightOutside },
       warnings: { ...this.#warnings },
       seconds: this.#seconds(),
       setupSeconds: this.#setupSeconds,
+      workSeconds: { ...this.#workSeconds },
     };
   }
 

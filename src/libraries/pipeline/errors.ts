@@ -39,3 +39,8 @@ function reason(cause: unknown): string {
   if (cause instanceof Error) return cause.message;
   return typeof cause === "string" ? cause : describe(cause);
 }
+
+/** For a pipe inside a function whose failures already name their place: the wrapping would hide their class. */
+export function unwrapped(error: unknown): unknown {
+  return error instanceof StageError ? unwrapped(error.cause) : error;
+}

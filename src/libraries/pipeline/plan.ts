@@ -18,6 +18,8 @@ export interface Stage {
   readonly ends?: "with a value" | "with nothing" | undefined;
   readonly inner?: { readonly plan: Plan; readonly drawn: "beside" | "within" };
   open(next: Receiver, site: Site): Receiver;
+  /** One stage that does the work of this one and the next, if there is such a stage. */
+  fuse?(next: Stage): Stage | undefined;
 }
 
 /** Where a plan is opened. */
@@ -109,10 +111,14 @@ export class Plan {
   }
 
   open(next: Receiver, context: Context): Receiver {
-    return this.stages.reduceRight(
-      (downstream, stage, position) => stage.open(downstream, new Site(context, stage, position)),
-      next,
-    );
+    let downstream = next;
+    let held: Stage | undefined;
+    for (let position = this.stages.length - 1; position >= 0; position--) {
+      const stage = held ?? (this.stages[position] as Stage);
+      held = this.stages[position - 1]?.fuse?.(stage);
+      if (!held) downstream = stage.open(downstream, new Site(context, stage, position));
+    }
+    return downstream;
   }
 
   /** The value of a finished run: the main output alone, or one object of all the outputs. */

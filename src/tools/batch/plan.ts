@@ -1,5 +1,7 @@
 // Makes a batch's plan, and tells whether a configuration and its files still match one.
 import { basename, dirname } from "node:path";
+import { freshSeed } from "../../addon/random/seed.js";
+import { check } from "../../cities/calls.js";
 import {
   type Config,
   defineConfig,
@@ -9,9 +11,7 @@ import {
   resolveInputFiles,
 } from "../../cities/config/index.js";
 import { TABLE_KEYS } from "../../cities/detsim/apparatus.js";
-import { check } from "../../cities/machine/check.js";
 import { Problems } from "../../cities/machine/problems.js";
-import { freshSeed } from "../../cities/machine/session.js";
 import { BUILT_IN_PREFIX, builtInNamed } from "../../detector/built-in.js";
 import { loadDetector } from "../../detector/detector.js";
 import { absolutePath } from "../../files/safe-output.js";

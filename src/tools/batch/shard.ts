@@ -1,7 +1,7 @@
 // Runs one shard from the manifest alone.
 import { existsSync } from "node:fs";
+import { type RunOptions, run } from "../../cities/calls.js";
 import { escapePath } from "../../cities/config/index.js";
-import { type RunOptions, run } from "../../cities/machine/run.js";
 import type { Summary } from "../../cities/machine/summary.js";
 import { removePartials } from "../../files/partial-files.js";
 import { ConfigError, DetsimError, InputError, messageOf } from "../../libraries/errors.js";

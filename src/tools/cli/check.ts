@@ -1,22 +1,26 @@
 import type { Command } from "commander";
-import { check } from "../../cities/machine/check.js";
+import { checkRoute } from "../../cities/route.js";
 import { DetsimError } from "../../libraries/errors.js";
 import { interruptSignal } from "./interrupts.js";
-import { type ConfigFlags, loadWithFlags, withConfigFlags } from "./options.js";
+import { type ConfigFlags, configFiles, loadRoute, withConfigFlags, withJoinFlags } from "./options.js";
 import { print, Reporter } from "./terminal.js";
 
 export function addCheckCommand(program: Command): void {
-  withConfigFlags(
-    program.command("check").description("make every check that comes before a run, and report all problems"),
+  withJoinFlags(
+    withConfigFlags(
+      program
+        .command("check")
+        .description("make every check that comes before a run, and report all problems"),
+    ),
   )
-    .argument("<config>", "IC's .conf, or JSON")
+    .argument("<config>", "IC's .conf, or JSON, for any city")
     .action(async (path: string, flags: ConfigFlags) => {
       const { onWarning } = new Reporter(flags.verbose);
-      const config = await loadWithFlags(path, flags, onWarning);
-      const { problems, inputs } = await check(config, {
+      const route = await loadRoute(undefined, path, flags, onWarning);
+      const { problems, inputs } = await checkRoute(route, {
         onWarning,
         signal: interruptSignal(),
-        protect: [path],
+        protect: configFiles(path, flags),
       });
       if (problems.length > 0) {
         const lines = problems.map(({ message }) => `- ${message}`);

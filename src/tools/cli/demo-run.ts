@@ -83,7 +83,10 @@ export async function runDemo({ detector, events, seed, threads, outDir }: DemoO
       "The light tables are models with roughly the real yields, not the detector's own.\n",
   );
   await writeHits(files.hits, hits, { particleName: "e-", configuration: { detector, seed }, signal });
-  const summary = await runReporting(config, new Reporter(), signal, [files.config]);
+  const summary = await runReporting({ first: { city: "detsim", config } }, new Reporter(), {
+    signal,
+    protect: [files.config],
+  });
   print(formatSummary(summary, files.waveforms));
   await (await import("../display/page.js")).writeEventPage(files.waveforms, files.page, { signal });
   print(

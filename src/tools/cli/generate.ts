@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { freshSeed } from "../../cities/machine/session.js";
+import { freshSeed } from "../../addon/random/seed.js";
 import { BUILT_IN_DETECTORS, type BuiltInDetector } from "../../detector/built-in.js";
 import { type Energy, eV, GeV, keV, MeV } from "../../libraries/units/index.js";
 import type { GenerateOptions } from "../generator/index.js";

@@ -10,7 +10,7 @@ import { addGenerateCommand } from "./generate.js";
 import { addInspectCommand } from "./inspect.js";
 import { Interrupted } from "./interrupts.js";
 import { addMergeCommand } from "./merge.js";
-import { addRunCommand } from "./run.js";
+import { addRunCommands } from "./run.js";
 import { addShowCommand } from "./show.js";
 import { printError } from "./terminal.js";
 
@@ -23,7 +23,7 @@ const program = new Command("detsim")
   .showSuggestionAfterError()
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : FAILURE));
 
-addRunCommand(program);
+addRunCommands(program);
 addCheckCommand(program);
 addDemoCommand(program);
 addGenerateCommand(program);

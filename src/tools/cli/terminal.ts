@@ -59,7 +59,7 @@ export class Reporter {
   }
 }
 
-export function formatSummary(summary: Summary, output: string): string {
+export function formatSummary(summary: Summary<string>, output: string): string {
   const {
     eventsIn,
     eventsOut,

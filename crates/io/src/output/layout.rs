@@ -1,6 +1,7 @@
 //! What one city's file holds that another's does not, and an event's share of it.
 
 use crate::codec::Chunk;
+use crate::h5::Rows;
 use crate::table::{Kind, Table};
 use detsim_core::filter::Filter;
 
@@ -16,6 +17,8 @@ pub struct ArrayLayout {
 pub struct TableLayout {
     pub path: &'static str,
     pub fields: &'static [(&'static str, Kind)],
+    /// The column, if any, by which PyTables can look rows up.
+    pub index: Option<&'static str>,
 }
 
 #[derive(Clone)]
@@ -46,7 +49,7 @@ pub struct Packed {
     /// The number and the timestamp of each buffer.
     pub buffers: Vec<(i64, u64)>,
     pub array_rows: Vec<ArrayRow>,
-    pub table_rows: Vec<(&'static str, Table)>,
+    pub table_rows: Vec<(&'static str, Rows)>,
 }
 
 /// A row of `/Filters`. `number` is the event's id, or the buffer's number in a city that reads buffers.

@@ -1,7 +1,7 @@
 //! Joins outputs into one, copying compressed chunks as they are.
 
-use super::truth_plan::Origin;
 use super::packer::WAVEFORM_NODES;
+use super::truth_plan::Origin;
 use super::writer::INPUT_FILES;
 use super::{OutputSpec, OutputWriter, Plane, Settings, TruthPlan, waveform_layout};
 use crate::codec::Compression;
@@ -50,7 +50,11 @@ pub fn merge(
     let Some(planes) = shared_planes else { refuse!("there are no files to merge") };
 
     let layout = waveform_layout(planes, &[Filter::ActiveHits, Filter::DarkEvents, Filter::Signal]);
-    let spec = OutputSpec { layout, compression, settings: vec![Settings { city: "detsim".into(), rows: settings }] };
+    let spec = OutputSpec {
+        layout,
+        compression,
+        settings: vec![Settings { city: "detsim".into(), rows: settings }],
+    };
     let mut writer = OutputWriter::create(out, spec, plan)?;
     for (path, file_indices) in paths.iter().zip(&file_indices) {
         Source { path, file: h5::open(path).map_err(|error| error.reading(path))?, compute }

@@ -94,7 +94,8 @@ pub(super) fn dense_bytes(lit: &[(u32, u32)], samples: usize) -> Vec<u8> {
 pub fn compress_sparse(lit: &[(u32, u32)], samples: usize, compression: Compression) -> Chunk {
     let dense = || compression.compress(&dense_bytes(lit, samples), 2);
     // With counts under 256, the shuffled chunk is their low bytes followed by nothing but zeros.
-    let (bits, sum) = lit.iter().fold((0, 0), |(bits, sum), &(_, count)| (bits | count, sum + u64::from(count)));
+    let (bits, sum) =
+        lit.iter().fold((0, 0), |(bits, sum), &(_, count)| (bits | count, sum + u64::from(count)));
     let small = bits < 256 && sum <= (LARGEST_SPARSE_MEAN * lit.len()) as u64;
     match compression {
         Compression::Zlib(level) if small => {

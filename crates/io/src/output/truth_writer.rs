@@ -53,6 +53,10 @@ impl TruthWriter {
         self.event_tables[which].append(&table)
     }
 
+    pub fn growing_tables(&mut self) -> impl Iterator<Item = &mut TableWriter> {
+        self.event_tables.iter_mut().chain([&mut self.event_mapping])
+    }
+
     pub fn finish(self) -> Result<()> {
         self.event_tables.into_iter().chain([self.event_mapping]).try_for_each(TableWriter::finish)?;
         let TruthPlan { configuration, sensor_positions, names, .. } = self.plan;

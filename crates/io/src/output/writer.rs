@@ -6,7 +6,7 @@ use super::truth_plan::TruthPlan;
 use super::truth_writer::TruthWriter;
 use crate::Result;
 use crate::codec::Compression;
-use crate::h5::{self, TableWriter};
+use crate::h5::{self, Chore, TableWriter};
 use crate::table::Kind::{self, Bool, Signed, Unsigned};
 use crate::table::{Column, Table, fields};
 use detsim_core::filter::Filter;
@@ -104,15 +104,18 @@ impl OutputWriter {
         }
 
         let shared = RUN_TABLES.into_iter().chain(layout.event_map.then_some(EVENT_MAP));
-        let named = shared.chain(layout.tables.iter().map(|table| (table.path, table.fields)));
-        let filters = layout.filters.iter().map(|&filter| (filter_path(filter), FILTER_FIELDS));
+        let shared = shared.map(|(path, list)| (path.to_owned(), list, None));
+        let own = layout.tables.iter().map(|table| (table.path.to_owned(), table.fields, table.index));
+        let filters = layout.filters.iter().map(|&filter| (filter_path(filter), FILTER_FIELDS, None));
         let mut tables = BTreeMap::new();
-        for (path, list) in named.map(|(path, list)| (path.to_owned(), list)).chain(filters) {
+        for (path, list, index) in shared.chain(own).chain(filters) {
             create_group_of(&file, &path)?;
-            tables.insert(path.clone(), TableWriter::create(&file, &path, fields(list), *compression)?);
+            let table = TableWriter::create(&file, &path, fields(list), *compression)?;
+            tables.insert(path, index.into_iter().try_fold(table, TableWriter::indexed)?);
         }
 
-        let earlier = plan.config_tables.iter().filter(|(name, _)| settings.iter().all(|own| own.city != **name));
+        let earlier =
+            plan.config_tables.iter().filter(|(name, _)| settings.iter().all(|own| own.city != **name));
         let copied = (earlier.map(|(name, table)| (format!("config/{name}"), table.clone())))
             .chain([(INPUT_FILES.to_owned(), input_files(&plan))])
             .collect();
@@ -134,7 +137,9 @@ impl OutputWriter {
     pub fn write(&mut self, Addition { events, truth }: Addition) -> Result<()> {
         for array in &mut self.arrays {
             let path = array.layout.path;
-            array.append(events.iter().flat_map(|event| &event.packed.array_rows).filter(|row| row.path == path))?;
+            array.append(
+                events.iter().flat_map(|event| &event.packed.array_rows).filter(|row| row.path == path),
+            )?;
         }
         let all = buffer_rows(events.iter());
         RUN_TABLES.iter().try_for_each(|(path, _)| self.append(path, &all))?;
@@ -149,7 +154,14 @@ impl OutputWriter {
             ]))?;
         }
         let mut table_rows = events.into_iter().flat_map(|event| event.packed.table_rows);
-        table_rows.try_for_each(|(path, rows)| self.append(path, &rows))
+        table_rows
+            .try_for_each(|(path, rows)| self.tables.get_mut(path).map_or(Ok(()), |table| table.push(rows)))
+    }
+
+    /// The compressing of tables that the writing so far has left. All must be done before `finish`.
+    pub fn take_chores(&mut self) -> Vec<Chore> {
+        let of_truth = self.truth.iter_mut().flat_map(TruthWriter::growing_tables);
+        self.tables.values_mut().chain(of_truth).flat_map(TableWriter::take_chores).collect()
     }
 
     fn append(&mut self, path: &str, rows: &Table) -> Result<()> {
