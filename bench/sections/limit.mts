@@ -119,7 +119,7 @@ const ROWS: [string, (run: RunLimit) => string][] = [
   ["zlib alone, on the same chunks", ({ zlib }) => duration(zlib?.seconds)],
   [
     "electrons and light, over the draws",
-    ({ stages, draws }) => times(ratio(together(stages.electrons, stages.light), draws)),
+    ({ stages, draws }) => times(ratio(together(stages.drift, stages.detect), draws)),
   ],
   ["our compression, over zlib's time", ({ stages, zlib }) => times(ratio(stages.compress, zlib?.seconds))],
   [

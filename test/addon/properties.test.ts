@@ -223,7 +223,10 @@ const readout = {
 const hits = hitsToNative(lineEvents([1, 2], 2e-4, 2, 30));
 const choice = { start: 0, stop: 5, wi: physics.wi, allTruth: true };
 const target = { path: at("out.h5"), name: "out.h5" };
-const outputOptions = { compression: "ZLIB4", settings: [{ city: "detsim", rows: [{ variable: "a", value: "b" }] }] };
+const outputOptions = {
+  compression: "ZLIB4",
+  settings: [{ city: "detsim", rows: [{ variable: "a", value: "b" }] }],
+};
 
 const keeping = { keepPhotoelectrons: true, keepElectrons: true };
 
@@ -234,7 +237,8 @@ async function reportsOf(work, city, writer, options, add) {
     await add(engine);
     engine.endSources();
     const reports = [];
-    for (let some = await engine.collect(); some.length > 0; some = await engine.collect()) reports.push(...some);
+    for (let some = await engine.collect(); some.length > 0; some = await engine.collect())
+      reports.push(...some);
     return reports;
   } finally {
     await engine.close();
@@ -246,11 +250,27 @@ async function wholeRun(given, write: boolean, add?) {
   // A spoilt value can ask for a billion electrons within every limit. That is no hang if it can be stopped.
   const work = new entries.Work(2);
   const deadline = setTimeout(() => work.cancel(), 2000);
-  const city = entries.detsimCity(given.physics ?? physics, given.readout ?? readout, s1, pmt, sipm, given.seed ?? 1, given.run ?? 0);
+  const city = entries.detsimCity(
+    given.physics ?? physics,
+    given.readout ?? readout,
+    s1,
+    pmt,
+    sipm,
+    given.seed ?? 1,
+    given.run ?? 0,
+  );
   const reader = await work.openInputs(inputs, given.choice ?? choice);
-  const writer = write ? await work.createOutput(given.target ?? target, city, reader, given.outputOptions ?? outputOptions) : null;
+  const writer = write
+    ? await work.createOutput(given.target ?? target, city, reader, given.outputOptions ?? outputOptions)
+    : null;
   try {
-    const reports = await reportsOf(work, city, writer, options, add ?? ((engine) => engine.addReader(reader)));
+    const reports = await reportsOf(
+      work,
+      city,
+      writer,
+      options,
+      add ?? ((engine) => engine.addReader(reader)),
+    );
     await writer?.finish(work);
     return reports;
   } finally {
@@ -259,8 +279,14 @@ async function wholeRun(given, write: boolean, add?) {
   }
 }
 
-const simulating = "detsimCity NativeCity.close NativeRun NativeRun.addReader NativeRun.endSources NativeRun.collect NativeRun.close";
-survives(simulating, [{ physics, readout, seed: 1, run: 0, options: { ...keeping, steps: 5 } }], (given) => wholeRun(given, false), 1200);
+const simulating =
+  "detsimCity NativeCity.close NativeRun NativeRun.addReader NativeRun.endSources NativeRun.collect NativeRun.close";
+survives(
+  simulating,
+  [{ physics, readout, seed: 1, run: 0, options: { ...keeping, steps: 5 } }],
+  (given) => wholeRun(given, false),
+  1200,
+);
 survives(
   "Work.openInputs NativeReader.close",
   [{ inputs: [{ name: "hits", hits }], choice }],
@@ -272,8 +298,15 @@ survives(writing, [{ readout, target, outputOptions }], (given) => wholeRun(give
 for (const steps of [0, 1, 2, 3, 4, 5]) {
   const [{ events, verdicts }] = await wholeRun({ options: { ...keeping, steps } }, false);
   const goOn = (ticket, state, earlier) =>
-    wholeRun({}, steps > 3, (engine) => engine.addVerdicts(earlier).then(() => engine.addEvent(ticket, state)));
-  survives("NativeRun.addEvent NativeRun.addVerdicts", [events[0].ticket, events[0].content, verdicts], goOn, 200);
+    wholeRun({}, steps > 3, (engine) =>
+      engine.addVerdicts(earlier).then(() => engine.addEvent(ticket, state)),
+    );
+  survives(
+    "NativeRun.addEvent NativeRun.addVerdicts",
+    [events[0].ticket, events[0].content, verdicts],
+    goOn,
+    200,
+  );
 }
 const writingHits =
   "Work.createHitsFile NativeHitsWriter.append NativeHitsWriter.finish NativeHitsWriter.close";

@@ -85,14 +85,21 @@ class Journey {
       if (!ticket) return [];
       this.within++;
       const given = { id, input: report.input, start, state: content.state };
-      const own: JourneyTicket = { given, behind, native: ticket, advance: this.advance };
-      return { ...given, ...codec.show(content, () => hits(place)), [TICKET]: own };
+      const shown = codec.show(content, () => hits(place));
+      const own: JourneyTicket = {
+        given,
+        fields: Object.keys(shown),
+        behind,
+        native: ticket,
+        advance: this.advance,
+      };
+      return { ...given, ...shown, [TICKET]: own };
     });
   }
 
   /** Adds an event to a run that applies `steps` first. */
   send(run: Addon.NativeRun, event: Travelling, steps: readonly Step[]): Promise<void> {
-    const { given, behind, native: ticket } = ticketOf(event) as JourneyTicket;
+    const { given, fields, behind, native: ticket } = ticketOf(event) as JourneyTicket;
     this.itinerary.after(behind, steps);
     for (const key of ["id", "input", "start", "state"] as const) {
       if (event[key] !== given[key])
@@ -100,6 +107,12 @@ class Journey {
           `flow: a stage changed ${key} from ${given[key]} to ${describe(event[key])}; keep it`,
         );
     }
+    // A misspelt field would leave the event unchanged without a word.
+    const stray = Object.keys(event).find((key) => !Object.hasOwn(given, key) && !fields.includes(key));
+    if (stray !== undefined)
+      throw new ConfigError(
+        `flow: a stage added a field ${stray}, which no step reads; here an event has ${fields.join(" and ")}`,
+      );
     const state = this.codecAfter(behind).takeBack(event);
     this.within--;
     return native(() => run.addEvent(ticket, state));
@@ -121,6 +134,7 @@ class Journey {
 
 interface JourneyTicket extends Ticket {
   readonly given: Omit<Travelling, typeof TICKET>;
+  readonly fields: readonly string[];
   /** The steps that the event has been through. */
   readonly behind: number;
   readonly native: object;
