@@ -24,7 +24,13 @@ export const detsim: City<Config> = {
     if (!apparatus) return undefined;
     context.hold(apparatus);
     const city = context.hold(nativeCity(config, apparatus.tables, context.seed));
-    return { config: apparatus.config, files: apparatus.files, checksums: checksums(apparatus), rows: apparatusRows(apparatus), build: () => city };
+    return {
+      config: apparatus.config,
+      files: apparatus.files,
+      checksums: checksums(apparatus),
+      rows: apparatusRows(apparatus),
+      build: () => city,
+    };
   },
 };
 

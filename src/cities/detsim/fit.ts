@@ -1,9 +1,8 @@
 // Whether three light tables suit their detector and each other.
 import type { Detector } from "../../detector/detector.js";
-import {  originOf, type Tables} from "../../detector/tables.js";
+import { originOf, type Tables } from "../../detector/tables.js";
 import { InputError } from "../../libraries/errors.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
-
 
 export const TABLE_KEYS = { s1: "s1_lighttable", pmt: "s2_lighttable", sipm: "sipm_psf" } as const;
 export const ROLES = ["s1", "pmt", "sipm"] as const;

@@ -1,7 +1,7 @@
 // The files that a run writes.
 import { checkOutput } from "../../files/safe-output.js";
-import { ConfigError } from "../../libraries/errors.js";
 import { wrongArgument } from "../../libraries/arguments.js";
+import { ConfigError } from "../../libraries/errors.js";
 import { expandPath } from "../config/paths.js";
 import type { CommonConfig } from "../config/types.js";
 import type { Session } from "./session.js";
@@ -39,8 +39,7 @@ export function checkOutputs(
   const place = checkOutput(main, [...read, ...protect]);
   if (keepWaveforms === undefined) return joined ? [undefined, main] : [main];
 
-  if (typeof keepWaveforms !== "string")
-    throw wrongArgument("keepWaveforms", keepWaveforms, "a path");
+  if (typeof keepWaveforms !== "string") throw wrongArgument("keepWaveforms", keepWaveforms, "a path");
   if (!joined)
     throw new ConfigError(
       "without a second city the output holds the waveforms; leave out keepWaveforms (--keep-waveforms)",

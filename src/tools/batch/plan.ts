@@ -10,7 +10,7 @@ import {
   flattenConfig,
   resolveInputFiles,
 } from "../../cities/config/index.js";
-import { TABLE_KEYS } from "../../cities/detsim/apparatus.js";
+import { TABLE_KEYS } from "../../cities/detsim/fit.js";
 import { Problems } from "../../cities/machine/problems.js";
 import { BUILT_IN_PREFIX, builtInNamed } from "../../detector/built-in.js";
 import { loadDetector } from "../../detector/detector.js";

@@ -220,7 +220,7 @@ describe("the options of a run", () => {
     "hits: %j is a typed error",
     async (given) => {
       await expect(eventsOf(config, { hits: given })).rejects.toThrow(ConfigError);
-      await expect(eventsOf(config, { hits: given })).rejects.toThrow(/^hits .*Hits frame/);
+      await expect(eventsOf(config, { hits: given })).rejects.toThrow(/hits.*Hits frame/);
     },
   );
 

@@ -1,6 +1,6 @@
 // Whether outputs belong together, and in which order.
 import { realPath } from "../../../cities/config/paths.js";
-import { TABLE_KEYS } from "../../../cities/detsim/apparatus.js";
+import { TABLE_KEYS } from "../../../cities/detsim/fit.js";
 import { InputError } from "../../../libraries/errors.js";
 import type { WarningOptions } from "../../../libraries/warnings.js";
 import { bulleted, shardsCalled, upTo } from "../lists.js";

@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { runJob } from "../../../addon/work.js";
 import { expandPath } from "../../../cities/config/index.js";
-import { TABLE_KEYS } from "../../../cities/detsim/apparatus.js";
+import { TABLE_KEYS } from "../../../cities/detsim/fit.js";
 import { absolutePath, checkOutput, writeSafely } from "../../../files/safe-output.js";
 import { InputError, OutputError } from "../../../libraries/errors.js";
 import { BatchFolder, isShardFile } from "../folder.js";
