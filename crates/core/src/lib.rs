@@ -9,6 +9,7 @@ pub mod filter;
 pub mod hits;
 pub mod limits;
 pub mod lit_bins;
+pub mod photons;
 pub mod random;
 pub mod response;
 pub mod s2;
