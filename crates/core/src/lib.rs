@@ -2,6 +2,7 @@
 
 pub mod buffer;
 pub mod compute;
+pub mod electronics;
 pub mod electrons;
 pub mod error;
 pub mod event;

@@ -48,6 +48,8 @@ pub const GAP_BINS: Limit = Limit::new(
 );
 pub const LIT_VALUES: Limit =
     Limit::new("lit bins over all sensors", 1 << 28, "use wider bins or a shorter window");
+pub const RAW_SAMPLES: Limit =
+    Limit::new("raw samples of one kind in a buffer", 1 << 27, "use shorter buffers");
 pub const SENSORS: Limit = Limit::new("sensors of one kind", 65_535, "check the list of sensors");
 pub const SLICES: Limit = Limit::new("slices of the EL gap", 250, COARSER);
 pub const TABLE_VALUES: Limit = Limit::new("values in one table", 200_000_000, COARSER);
@@ -60,7 +62,7 @@ pub const NOISE_LEVELS: Limit =
     Limit::new("ADC levels in one SiPM's noise", 16_384, "check its gain and the bins of its spectrum");
 pub const DRAWS: Limit = Limit::new("random draws in one call", 100_000_000, "draw them in parts");
 
-pub const ALL: [&Limit; 16] = [
+pub const ALL: [&Limit; 17] = [
     &ELECTRONS,
     &LISTED_ELECTRONS,
     &S1_PHOTOELECTRONS,
@@ -69,6 +71,7 @@ pub const ALL: [&Limit; 16] = [
     &BUFFER_BINS,
     &GAP_BINS,
     &LIT_VALUES,
+    &RAW_SAMPLES,
     &SENSORS,
     &SLICES,
     &TABLE_VALUES,

@@ -5,7 +5,7 @@ use fearless_simd::{Level, Simd, dispatch, prelude::*, u32x8};
 
 const GENERATORS: usize = 8;
 
-/// The random numbers of one buffer's SiPMs: a [`Stream`], and eight xoshiro128++ generators side by
+/// The random numbers of a buffer's noise: a [`Stream`], and eight xoshiro128++ generators side by
 /// side, which give the bits of eight noise samples at each step. Every vector level gives the same.
 pub struct Draws {
     /// For the draws that are made one at a time.

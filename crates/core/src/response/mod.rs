@@ -4,6 +4,7 @@
 mod alias;
 mod constants;
 mod draws;
+mod normals;
 mod peaks;
 mod sipm;
 mod suppression;
