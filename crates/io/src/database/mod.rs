@@ -4,11 +4,13 @@ mod calibration;
 mod new_database;
 mod noise;
 mod pages;
+mod pmts;
 mod sensors;
 
 pub use calibration::{Calibration, read_calibration};
 pub use new_database::write_sensors;
 pub use noise::read_noise_spectra;
+pub use pmts::read_pmt_constants;
 pub use sensors::{Sensor, read_sensors};
 
 use crate::error::refuse;
