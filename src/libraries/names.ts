@@ -1,9 +1,15 @@
-/** The known name that is fewest edits from `word`, whatever their letter case. */
-export function nearest(word: string, known: readonly string[]): string {
+let library: typeof import("fastest-levenshtein") | undefined;
+
+/** The number of edits that turn a user's `word` into a `known` name, whatever their letter case. */
+export function distance(word: string, known: string): number {
   // Loaded here because only a mistake needs it.
-  const { distance }: typeof import("fastest-levenshtein") = require("fastest-levenshtein");
-  const wanted = word.slice(0, 80).toLowerCase();
-  const distances = known.map((name) => distance(wanted, name.toLowerCase()));
+  library ??= require("fastest-levenshtein") as typeof import("fastest-levenshtein");
+  return library.distance(word.slice(0, 80).toLowerCase(), known.toLowerCase());
+}
+
+/** The known name that is fewest edits from `word`. */
+export function nearest(word: string, known: readonly string[]): string {
+  const distances = known.map((name) => distance(word, name));
   return known[distances.indexOf(distances.reduce((a, b) => Math.min(a, b), Infinity))] ?? word;
 }
 

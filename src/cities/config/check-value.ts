@@ -2,9 +2,9 @@
 
 import { nearest, quote } from "../../libraries/names.js";
 import { toEventRange } from "./event-range.js";
-import { SyntaxFault } from "./language/expression.js";
+import { readValue } from "./language/read.js";
 import { Scope } from "./language/scope.js";
-import { readValue } from "./language/statements.js";
+import { SyntaxFault } from "./language/syntax.js";
 import {
   describe,
   dimensionName,

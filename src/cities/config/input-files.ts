@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { sep } from "node:path";
 import { ConfigError, InputError, messageOf } from "../../libraries/errors.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
@@ -29,7 +29,7 @@ export async function resolveInputFiles(
   const found: string[][] = [];
   const faults: string[] = [];
   for (const pieces of expanded) {
-    const result = pieces.some(hasWildcard) ? await matchPattern(pieces) : findFile(joinPieces(pieces));
+    const result = pieces.some(hasWildcard) ? matchPattern(pieces) : findFile(joinPieces(pieces));
     if (typeof result !== "string") found.push(result);
     else faults.push(`files_in: ${JSON.stringify(joinPieces(pieces))} ${result}`);
   }
@@ -58,8 +58,19 @@ function findFile(path: string): string[] | string {
   }
 }
 
-/** The files, or why there are none. As in IC, only * ? and [...] are special, and ** is the same as *. */
-async function matchPattern(pieces: readonly Piece[]): Promise<string[] | string> {
+/** The files, or why there are none. */
+function matchPattern(pieces: readonly Piece[]): string[] | string {
+  try {
+    const files = filesMatching(pieces);
+    return files.length > 0 ? files : `matches no file. ${checkThePath()}`;
+  } catch (error) {
+    return `cannot be used as a pattern (${messageOf(error)}).`;
+  }
+}
+
+/** Sorted. As in IC, only * ? and [...] are special, and ** is the same as *. */
+export function filesMatching(pieces: readonly Piece[]): string[] {
+  if (!pieces.some(hasWildcard)) return [joinPieces(pieces)].filter((path) => existsSync(path));
   const characters = pieces.flatMap(({ text, literal }) =>
     Array.from(text, (one) => ({ text: one === sep ? "/" : one, literal })),
   );
@@ -75,20 +86,12 @@ async function matchPattern(pieces: readonly Piece[]): Promise<string[] | string
     .replace(/(?<!\\)\*+/g, "*")
     .replace(/^!/, "\\!");
 
-  const { glob } = await import("tinyglobby");
-  try {
-    const names = await glob(pattern, {
-      cwd: folder || ".",
-      expandDirectories: false,
-      braceExpansion: false,
-      extglob: false,
-    });
-    return names.length > 0
-      ? names.sort().map((name) => folder + name)
-      : `matches no file. ${checkThePath()}`;
-  } catch (error) {
-    return `cannot be used as a pattern (${messageOf(error)}).`;
-  }
+  // Loaded here because only a pattern needs it.
+  const { globSync }: typeof import("tinyglobby") = require("tinyglobby");
+  const options = { cwd: folder || ".", expandDirectories: false, braceExpansion: false, extglob: false };
+  return globSync(pattern, options)
+    .sort()
+    .map((name) => folder + name);
 }
 
 function withoutRepeats(files: readonly string[], { onWarning }: WarningOptions): string[] {

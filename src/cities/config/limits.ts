@@ -4,9 +4,11 @@ export const MAX_CONFIG_BYTES = 16 * 1024 * 1024;
 export const MAX_INCLUDE_DEPTH = 32;
 /** `include` calls in all. Depth alone does not bound files that each include the next twice. */
 export const MAX_INCLUDES = 1000;
-/** Brackets, signs and powers inside one another. */
+/** Brackets, signs, powers and blocks inside one another. */
 export const MAX_EXPRESSION_DEPTH = 100;
-/** Characters and items that `+` and copies of dictionaries may make in all. */
+/** Names and values written in one statement. */
+export const MAX_STATEMENT_VALUES = 2_000_000;
+/** Characters and items that may be joined, copied or gone through in all. A step of a loop counts as ten. */
 export const MAX_JOINED_ITEMS = 10_000_000;
 /** Problems listed before reading stops. */
 export const MAX_CONFIG_PROBLEMS = 50;

@@ -65,9 +65,11 @@ function withChanges<C extends object>(
   if (!Array.isArray(set) || set.some((assignment) => typeof assignment !== "string"))
     throw new ConfigError('set must be a list of texts, such as ["run_number=7"].');
   refuseOtherCity(schema, scope, file);
+  // Read first, since a name that one of them uses is a helper.
+  const assignments = set.map((assignment) => readAssignment(assignment, schema, scope));
   const settings = new Settings(schema, report);
   settings.add(scope.assigned, scope.used);
-  for (const assignment of set) settings.add(readAssignment(assignment, schema, scope));
+  for (const assignment of assignments) settings.add(assignment);
   settings.add(entriesOf(fromData(options.overrides ?? {}), report, "overrides"));
   return resolve(schema, settings, file);
 }

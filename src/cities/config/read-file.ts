@@ -3,7 +3,6 @@ import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { DetsimError } from "../../libraries/errors.js";
 import { readTextFile } from "../../libraries/text/read-text.js";
-import type { Scope } from "./language/scope.js";
 import {
   type Include,
   readStatements,
@@ -11,7 +10,8 @@ import {
   reportFault,
   type Vocabulary,
   withoutTitle,
-} from "./language/statements.js";
+} from "./language/read.js";
+import type { Scope } from "./language/scope.js";
 import { describe, type Entries, type Value } from "./language/values.js";
 import { MAX_CONFIG_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDES } from "./limits.js";
 import { expandPath, realPath } from "./paths.js";
@@ -83,7 +83,7 @@ class Loader {
       const entries = entriesOf(readValue(text, file, this.scope), this.scope.report, undefined, { file });
       for (const [name, entry] of entries) this.scope.assigned.set(name, entry);
     } catch (error) {
-      reportFault(error, this.scope);
+      reportFault(error, this.scope.report);
     }
   }
 }

@@ -1,8 +1,8 @@
 // One key's value as a command line gives it: `physics_params.lifetime=5 * ms`.
 import { quote } from "../../libraries/names.js";
+import { readValues, reportFault } from "./language/read.js";
 import type { Scope } from "./language/scope.js";
-import { readValues, reportFault } from "./language/statements.js";
-import { type Entries, FAILED, textValue, type Value } from "./language/values.js";
+import { dictValue, type Entries, FAILED, textValue, type Value } from "./language/values.js";
 import { findKey, type Key, type Schema } from "./schema.js";
 
 /** The assignment as a file would make it. The value may use the names in `scope`. */
@@ -23,11 +23,11 @@ export function readAssignment(assignment: string, schema: Schema, scope: Scope)
       ? textValue(text.trim())
       : readValues(text.trim(), place.file, scope, key?.type === "quantity");
   } catch (error) {
-    reportFault(error, scope);
+    reportFault(error, scope.report);
   }
   const [outermost = "", ...inner] = (key?.path ?? path).split(".");
   const nested = inner.reduceRight(
-    (held: Value, name): Value => ({ kind: "dict", entries: new Map([[name, { value: held, place }]]) }),
+    (held: Value, name): Value => dictValue([[name, { value: held, place }]]),
     value,
   );
   return new Map([[outermost, { value: nested, place }]]);

@@ -1,5 +1,5 @@
 // From the names that were written to the keys that they set.
-import { nearest, quote } from "../../libraries/names.js";
+import { distance, nearest, quote } from "../../libraries/names.js";
 import { describe, type Entries, type Entry, FAILED, type Value } from "./language/values.js";
 import { type Place, placeText, type Report } from "./report.js";
 import { type Condition, findGroup, findKey, type Group, type Key, namesOf, type Schema } from "./schema.js";
@@ -130,6 +130,7 @@ function unknownKey(schema: Schema, name: string, group?: string): [meant: Key[]
   ];
   const guess = renamed && renamed.group === group ? renamed.name : nearest(name, known);
   const key = findKey(schema, guess, group);
-  const meant = key ? [key] : keysIn(schema, group ? `${group}.${guess}` : guess);
+  const guessed = key ? [key] : keysIn(schema, group ? `${group}.${guess}` : guess);
+  const meant = renamed || distance(name, guess) <= guess.length / 2 ? guessed : [];
   return [meant, `${unknown} The nearest known key is ${quote(guess)}. Correct it or remove it.`];
 }

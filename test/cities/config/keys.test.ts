@@ -93,9 +93,9 @@ describe("problems", () => {
   });
 
   test("all come at once", async () => {
-    const text = `${physics("wi = -1, lifetime = 1 * mm")}import os\ncompresion = "ZLIB4"`;
+    const text = `${physics("wi = -1, lifetime = 1 * mm")}class A: pass\ncompresion = "ZLIB4"`;
     expect(await problems(text)).toHaveLength(4);
-    await expect(load(text)).rejects.toThrow(/4 problems:.*import.*compresion.*wi.*lifetime/s);
+    await expect(load(text)).rejects.toThrow(/4 problems:.*class.*compresion.*wi.*lifetime/s);
   });
 
   test("an object that is no configuration", () => {

@@ -1,181 +1,218 @@
 import { quote } from "../../../libraries/names.js";
-import { MAX_EXPRESSION_DEPTH } from "../limits.js";
-import { type Place, placeText } from "../report.js";
-import { type Operator, operate } from "./arithmetic.js";
-import type { Scanner, Token } from "./scanner.js";
-import type { Scope } from "./scope.js";
-import { describe, type Entry, FAILED, numberValue, textValue, type Value } from "./values.js";
+import type { Place } from "../report.js";
+import { splitFields } from "./fields.js";
+import { Parser } from "./parser.js";
+import { Scanner, type Token } from "./scanner.js";
+import {
+  type Expression,
+  type Item,
+  type Loop,
+  literal,
+  type Operation,
+  SyntaxFault,
+  type Trailer,
+} from "./syntax.js";
+import { FAILED, intValue, numberValue, PLAIN, textValue, ValueFault } from "./values.js";
 
-/** Text that cannot be read any further. The statement's reader reports it and goes on to the next. */
-export class SyntaxFault extends Error {
-  constructor(
-    readonly place: Place,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+const COMPARISONS = ["==", "!=", "<", "<=", ">", ">=", "in", "is", "not"];
+const DECIMALS = /,(\d+)([eE][-+]?\d+)?(?![\d.]*\s*:)/y;
 
-export const NEVER_RUN = "The file is parsed and never run: write the value itself.";
-const KEYWORD =
-  /^(?:and|as|assert|class|def|del|elif|else|except|for|from|global|if|import|in|is|lambda|not|or|pass|raise|return|try|while|with)$/;
-export const isKeyword = (token: Token) => token.kind === "name" && KEYWORD.test(token.text);
-
-const HINTS: readonly (readonly [RegExp, string])[] = [
-  [/^\^$/, "Write a power with **."],
-  [/^[“”‘’„«»]$/, "Use straight quotes."],
-  [/^[−–—]$/, "Use a plain minus sign."],
-  [/^(?:\/\/|%|[<>!=]=?|[&|~@])$/, "Only + - * / and ** are supported, and comments start with #."],
-  [/^[-+*/]=$/, "Write it out, as in a = a * 2."],
-  [/^[[.]$/, "Indexing and attributes are not supported: change a key with d = dict(d, key = value)."],
-];
-
-/** Reads Python's expressions, as far as configurations use them, and works out their values as it goes. */
-export class ExpressionReader {
-  private depth = 0;
+/** Parses Python's expressions, as far as configurations use them. */
+export class ExpressionParser extends Parser {
   /** Whether the value being read cannot be a list, so that 0,5 can only be a number. */
   private commaIsDecimal = false;
 
-  constructor(
-    private readonly scanner: Scanner,
-    private readonly scope: Scope,
-  ) {}
-
   /** One value, or a tuple without brackets. */
-  values(commaIsDecimal: boolean): Value {
-    const first = this.value(commaIsDecimal);
+  values(commaIsDecimal: boolean, value = (decimal: boolean) => this.value(decimal)): Expression {
+    const item = (decimal: boolean): Item => {
+      const { place } = this.scanner.token;
+      return { place, ...(this.accept("*") && { spread: "*" }), value: value(decimal) };
+    };
+    const first = item(commaIsDecimal);
+    if (!this.at(",") && !first.spread) return first.value;
     const items = [first];
-    if (!this.scanner.at(",")) return first;
-    while (this.scanner.accept(",") && !this.atStatementEnd() && !this.scanner.at(")"))
-      items.push(this.value(false));
-    return { kind: "list", items };
+    while (this.accept(",") && !this.atStatementEnd() && !this.at("=", "in", "]")) items.push(item(false));
+    return { kind: "tuple", items, loops: [], place: first.place };
   }
 
-  value(commaIsDecimal: boolean): Value {
+  value(commaIsDecimal = false): Expression {
     const outer = this.commaIsDecimal;
     this.commaIsDecimal = commaIsDecimal;
-    const value = this.chain(["+", "-"], () => this.chain(["*", "/"], () => this.factor()));
-    this.commaIsDecimal = outer;
-    return value;
-  }
-
-  atStatementEnd(): boolean {
-    return this.scanner.token.kind === "newline" || this.scanner.token.kind === "end" || this.scanner.at(";");
-  }
-
-  unexpected(expected: string, hint = ""): SyntaxFault {
-    const { token } = this.scanner;
-    const { kind, text, place } = token;
-    if (kind === "fault") return new SyntaxFault(place, text);
-    if (isKeyword(token))
-      return new SyntaxFault(place, `Python's ${quote(text)} is not supported. ${NEVER_RUN}`);
-    const found =
-      kind === "end" ? "the end of the text" : kind === "newline" ? "the end of the line" : quote(text);
-    const remedy = (kind === "symbol" && HINTS.find(([symbol]) => symbol.test(text))?.[1]) || hint;
-    return new SyntaxFault(place, `expected ${expected}, but found ${found}. ${remedy}`.trimEnd());
-  }
-
-  close(opening: Token, closing: string): void {
-    if (this.scanner.accept(closing)) return;
-    if (this.scanner.token.kind === "end") {
-      throw new SyntaxFault(opening.place, `this ${opening.text} is never closed. Add the ${closing}.`);
-    }
-    throw this.unexpected(
-      `"," or the "${closing}" that closes the "${opening.text}" of line ${opening.place.line}`,
-    );
-  }
-
-  private chain(operators: readonly Operator[], operand: () => Value): Value {
-    let left = operand();
-    for (;;) {
-      const operator = operators.find((symbol) => this.scanner.at(symbol));
-      if (!operator) return left;
-      const { place } = this.scanner.next();
-      left = this.apply(left, operator, operand(), place);
-    }
-  }
-
-  private apply(left: Value, operator: Operator, right: Value, place: Place): Value {
-    this.scope.spend(sizeOf(left) + sizeOf(right), place);
-    const result = operate(left, operator, right);
-    return typeof result === "string" ? this.fail(place, result) : result;
-  }
-
-  private fail(place: Place, message: string): Value {
-    this.scope.report.problem(place, message);
-    return FAILED;
-  }
-
-  private factor(): Value {
-    const { place } = this.scanner.token;
-    if (this.depth > MAX_EXPRESSION_DEPTH) {
-      this.scope.report.stop(
-        place,
-        `this expression is nested more than ${MAX_EXPRESSION_DEPTH} deep. Split it with helper variables.`,
-      );
-    }
-    this.depth += 1;
     try {
-      if (this.scanner.at("+", "-")) {
-        const sign = this.scanner.next().text === "-" ? "-" : "+";
-        return this.apply(numberValue(0), sign, this.factor(), place);
-      }
-      const base = this.atom();
-      if (!this.scanner.at("**")) return base;
-      const operator = this.scanner.next();
-      return this.apply(base, "**", this.factor(), operator.place);
+      const ifTrue = this.logic();
+      if (!this.accept("if")) return ifTrue;
+      const test = this.logic();
+      this.expect("else");
+      return { kind: "choice", test, ifTrue, ifFalse: this.nested(() => this.value()), place: ifTrue.place };
     } finally {
-      this.depth -= 1;
+      this.commaIsDecimal = outer;
     }
   }
 
-  private atom(): Value {
-    const { scanner } = this;
-    const { token } = scanner;
+  /** What stands between `for` and `in`. */
+  protected loopTarget(): Expression {
+    const target = this.values(false, () => this.factor());
+    this.expect("in");
+    return target;
+  }
+
+  private logic(): Expression {
+    return this.chain("logic", ["or"], () => this.chain("logic", ["and"], () => this.negation()));
+  }
+
+  private negation(): Expression {
+    const { place } = this.scanner.token;
+    if (this.accept("not")) return { kind: "not", operand: this.nested(() => this.negation()), place };
+    const product = () => this.chain("arithmetic", ["*", "/", "//", "%"], () => this.factor());
+    const sum = () => this.chain("arithmetic", ["+", "-"], product);
+    return this.chain("comparison", COMPARISONS, () => this.chain("arithmetic", ["|"], sum));
+  }
+
+  private chain(
+    kind: "arithmetic" | "comparison" | "logic",
+    operators: string[],
+    operand: () => Expression,
+  ): Expression {
+    const first = operand();
+    const rest: Operation[] = [];
+    while (this.at(...operators)) {
+      const { text, place } = this.scanner.next();
+      if (text === "not") this.expect("in");
+      const operator = text === "not" ? "not in" : text === "is" && this.accept("not") ? "is not" : text;
+      rest.push({ operator, operand: operand(), place });
+    }
+    return rest.length > 0 ? { kind, first, rest, place: first.place } : first;
+  }
+
+  private factor(): Expression {
+    return this.nested(() => {
+      const { place } = this.scanner.token;
+      const isSigned = this.at("+", "-");
+      const first = isSigned ? literal(intValue(0), place) : this.access();
+      if (!isSigned && !this.at("**")) return first;
+      const operator = this.scanner.next();
+      const rest = [{ operator: operator.text, operand: this.factor(), place: operator.place }];
+      return { kind: "arithmetic", first, rest, place };
+    });
+  }
+
+  private access(): Expression {
+    const base = this.atom();
+    const trailers: Trailer[] = [];
+    while (this.at(".", "(", "[")) {
+      const opening = this.scanner.next();
+      const { text, place } = opening;
+      if (text === ".") trailers.push({ kind: "attribute", name: this.name(), place });
+      else if (text === "[") trailers.push(this.subscript(opening));
+      else {
+        const { items, loops } = this.bracketed(opening, ")", () => this.argument());
+        const generator = { value: { kind: "list", items, loops, place }, place } as const;
+        trailers.push({ kind: "call", items: loops.length > 0 ? [generator] : items, place });
+      }
+    }
+    return trailers.length > 0 ? { kind: "access", base, trailers, place: base.place } : base;
+  }
+
+  private subscript(opening: Token): Trailer {
+    const bound = () => (this.at(":", "]") ? undefined : this.values(false));
+    const bounds = [this.at("]") ? this.value() : bound()];
+    while (bounds.length < 3 && this.accept(":")) bounds.push(bound());
+    this.close(opening, "]");
+    const [index] = bounds;
+    const { place } = opening;
+    return index && bounds.length === 1 ? { kind: "index", index, place } : { kind: "slice", bounds, place };
+  }
+
+  private atom(): Expression {
+    const { token } = this.scanner;
+    const { place } = token;
     if (token.kind === "number") return this.number();
-    if (token.kind === "name" && !isKeyword(token)) return this.name();
-    if (token.kind === "string") {
-      let text = "";
-      while (scanner.token.kind === "string") text += scanner.next().text;
-      return textValue(text);
+    if (token.kind === "string" || token.kind === "f-string") return this.strings();
+    if (this.atName()) {
+      this.namesRead.add(token.text);
+      return { kind: "name", name: this.name(), place };
     }
-    if (scanner.at("{")) return this.braces();
-    if (scanner.accept("(")) {
-      const value: Value = scanner.at(")") ? { kind: "list", items: [] } : this.values(false);
-      this.close(token, ")");
-      return value;
-    }
-    if (scanner.accept("[")) {
-      const items: Value[] = [];
-      this.separated(token, "]", () => items.push(this.value(false)));
-      return { kind: "list", items };
-    }
-    throw this.unexpected("a value", scanner.at("/", "$", ".") ? "A path needs quotes." : "");
+    if (this.at("{")) return this.braces();
+    if (this.accept("[")) return { kind: "list", ...this.bracketed(token, "]", () => this.item()), place };
+    if (!this.accept("("))
+      throw this.unexpected("a value", this.at("/", "$", ".") ? "A path needs quotes." : "");
+    const { items, loops, hasComma } = this.bracketed(token, ")", () => this.item());
+    const only = hasComma || loops.length > 0 || items[0]?.spread ? undefined : items[0];
+    return only?.value ?? { kind: "tuple", items, loops, place };
   }
 
-  private separated(opening: Token, closing: string, readItem: () => void): void {
-    while (!this.scanner.at(closing) && this.scanner.token.kind !== "end") {
-      readItem();
-      if (!this.scanner.accept(",")) break;
+  private bracketed(opening: Token, closing: string, readItem: () => Item) {
+    const items: Item[] = [];
+    const loops: Loop[] = [];
+    let hasComma = false;
+    while (!this.at(closing) && this.scanner.token.kind !== "end") {
+      items.push(readItem());
+      if (items.length === 1 && this.at("for")) this.loops(loops);
+      if (loops.length > 0 || !this.accept(",")) break;
+      hasComma = true;
     }
     this.close(opening, closing);
+    return { items, loops, hasComma };
   }
 
-  private number(): Value {
+  private loops(loops: Loop[]): void {
+    this.expect("for");
+    const filters: Expression[] = [];
+    loops.push({ target: this.loopTarget(), source: this.logic(), filters });
+    while (this.accept("if")) filters.push(this.logic());
+    if (this.at("for")) this.nested(() => this.loops(loops));
+  }
+
+  private item(): Item {
+    const { place } = this.scanner.token;
+    const spread = this.accept("**") ? "**" : this.accept("*") ? "*" : undefined;
+    return { value: this.value(), place, ...(spread && { spread }) };
+  }
+
+  private argument(): Item {
+    if (this.scanner.token.kind !== "name" || !this.scanner.ahead(/(?:\s|#[^\n]*\n)*=(?!=)/y))
+      return this.item();
+    const { text, place } = this.scanner.next();
+    this.expect("=");
+    return this.keyed(literal(textValue(text), place));
+  }
+
+  private keyed(key: Expression): Item {
+    const name =
+      key.kind === "literal" && key.value.kind === "text" ? key.value.text.toLowerCase() : undefined;
+    return { key, value: this.value(name !== undefined && name !== "event_range"), place: key.place };
+  }
+
+  private braces(): Expression {
+    const placeholder = this.scanner.take(/[A-Za-z_]\w*(?=\})|\d+(?=\})/y);
+    const opening = this.scanner.next();
+    const { place } = opening;
+    if (placeholder) {
+      this.expect("}");
+      return this.fail(place, `the placeholder {${placeholder[0]}} is unfilled. Put its value in its place.`);
+    }
+    const isJson = this.scanner.dialect === "json";
+    let isSet: boolean | undefined;
+    const { items, loops } = this.bracketed(opening, "}", () => {
+      if (isJson && this.scanner.token.kind !== "string") throw this.unexpected("a key in quotes");
+      const item = this.item();
+      isSet ??= !isJson && item.spread !== "**" && !this.at(":", "=");
+      if (isSet || item.spread === "**") return item;
+      if (!this.accept(":")) throw this.unexpected('":" after the key');
+      return this.keyed(item.value);
+    });
+    return { kind: isSet ? "set" : "dict", items, loops, place };
+  }
+
+  private number(): Expression {
     const { scanner } = this;
-    const decimals =
-      this.commaIsDecimal && /^\d+$/.test(scanner.token.text) ? scanner.take(/,(\d+)([eE][-+]?\d+)?/y) : null;
+    const decimals = this.commaIsDecimal && /^\d+$/.test(scanner.token.text) ? scanner.take(DECIMALS) : null;
     const { text, place } = scanner.next();
     const unit = scanner.token;
-    if (
-      unit.kind === "name" &&
-      !isKeyword(unit) &&
-      unit.place.line === place.line &&
-      !scanner.ahead(/\s*=/y)
-    ) {
+    if (this.atName() && unit.place.line === place.line && !scanner.ahead(/\s*=/y))
       throw this.unexpected("an operator", `Multiply by a unit, as in ${text} * ${unit.text}.`);
-    }
-    if (!decimals) return numberValue(Number(text.replaceAll("_", "")));
+    const isInt = /^0x|^[^.e]*$/i.test(text);
+    if (!decimals) return literal(numberValue(Number(text.replaceAll("_", "")), PLAIN, isInt), place);
     const [written, digits = "", exponent = ""] = decimals;
     const withPoint = `${text}.${digits}${exponent}`;
     if (digits.length === 3 && !exponent && /^[1-9]\d{0,2}$/.test(text)) {
@@ -184,97 +221,48 @@ export class ExpressionReader {
         `the comma in ${text}${written} may mark decimals or thousands. Write ${withPoint} or ${text}${digits}.`,
       );
     }
-    this.scope.report.warn(
+    this.report.warn(
       "decimal-comma",
       place,
       `${text}${written} is read as ${withPoint}. IC needs a decimal point.`,
     );
-    return numberValue(Number(withPoint));
+    return literal(numberValue(Number(withPoint)), place);
   }
 
-  private name(): Value {
-    const { scanner } = this;
-    const attributes = scanner.take(/\.[\w.]+/y)?.[0] ?? "";
-    const { text, place } = scanner.next();
-    const name = text + attributes;
-    if (scanner.at("(") && name.toLowerCase() === "dict") return this.dictCall();
-    if (scanner.at("(") && name === "float" && scanner.take(/\s*(["'])inf(?:inity)?\1/iy)) {
-      this.close(scanner.next(), ")");
-      return numberValue(Number.POSITIVE_INFINITY);
+  /** Strings that follow one another are one. */
+  private strings(): Expression {
+    const { place } = this.scanner.token;
+    const tokens: Token[] = [];
+    while (["string", "f-string"].includes(this.scanner.token.kind)) tokens.push(this.scanner.next());
+    if (tokens.every(({ kind }) => kind === "string"))
+      return literal(textValue(tokens.map(({ text }) => text).join("")), place);
+    const part = ({ kind, text, place }: Token) =>
+      kind === "string" ? literal(textValue(text), place) : this.template(text, place);
+    return { kind: "text", parts: tokens.map(part), place };
+  }
+
+  private template(text: string, place: Place): Expression {
+    const outer = this.scanner;
+    try {
+      const parts = splitFields(text).map((part): Expression => {
+        if (typeof part === "string") return literal(textValue(part), place);
+        this.scanner = new Scanner(part.source, place.file, "python", place);
+        const value = this.values(false);
+        if (this.scanner.token.kind !== "end")
+          throw this.unexpected(`the end of the field ${quote(part.source)}`);
+        const spec = this.nested(() => this.template(part.spec, place));
+        return { kind: "field", value, conversion: part.conversion, spec, place };
+      });
+      return { kind: "text", parts, place };
+    } catch (error) {
+      throw error instanceof ValueFault ? new SyntaxFault(place, error.message) : error;
+    } finally {
+      this.scanner = outer;
     }
-    if (scanner.at("(")) {
-      throw new SyntaxFault(
-        place,
-        `${quote(name)} cannot be called: only dict(...) and, on a line of its own, include(...) can. ${NEVER_RUN}`,
-      );
-    }
-    if (attributes && name !== "np.inf") {
-      throw new SyntaxFault(
-        place,
-        `the attribute ${quote(name)} is not supported. Units need no prefix, and a path needs quotes.`,
-      );
-    }
-    return this.scope.lookUp(name, place);
   }
 
-  private dictCall(): Value {
-    const { scanner } = this;
-    let first = true;
-    return this.dictionary(")", () => {
-      const isBase = first && scanner.token.kind === "name" && scanner.ahead(/\s*[,)]/y);
-      first = false;
-      if (isBase) return undefined;
-      if (scanner.token.kind !== "name") throw this.unexpected("key = value");
-      const key = scanner.next();
-      if (!scanner.accept("=")) throw this.unexpected(`"=" after ${quote(key.text)}`);
-      return key;
-    });
+  private fail(place: Place, message: string): Expression {
+    this.report.problem(place, message);
+    return literal(FAILED, place);
   }
-
-  private braces(): Value {
-    const { scanner } = this;
-    const placeholder = scanner.take(/[A-Za-z_]\w*(?=\})|\d+(?=\})/y);
-    if (placeholder) {
-      const { place } = scanner.next();
-      scanner.next();
-      return this.fail(place, `the placeholder {${placeholder[0]}} is unfilled. Put its value in its place.`);
-    }
-    return this.dictionary("}", () => {
-      if (scanner.token.kind !== "string") throw this.unexpected("a key in quotes");
-      const key = scanner.next();
-      if (!scanner.accept(":")) throw this.unexpected(`":" after ${quote(key.text)}`);
-      return key;
-    });
-  }
-
-  /** `readKey` gives nothing where another dictionary is to be copied in. */
-  private dictionary(closing: string, readKey: () => Token | undefined): Value {
-    const entries = new Map<string, Entry>();
-    const written = new Map<string, Place>();
-    let failed = false;
-    this.separated(this.scanner.next(), closing, () => {
-      const { place } = this.scanner.token;
-      const key = this.scanner.accept("**") ? undefined : readKey();
-      const value = this.value(key !== undefined && key.text.toLowerCase() !== "event_range");
-      if (key) {
-        const earlier = written.get(key.text);
-        if (earlier)
-          this.fail(place, `${quote(key.text)} is given twice, first at ${placeText(earlier)}. Keep one.`);
-        written.set(key.text, place);
-        entries.set(key.text, { value, place });
-      } else if (value.kind === "dict") {
-        this.scope.spend(value.entries.size, place);
-        for (const [name, entry] of value.entries) entries.set(name, entry);
-      } else {
-        if (value.kind !== "failed")
-          this.fail(place, `expected a dictionary to copy, but found ${describe(value)}.`);
-        failed = true;
-      }
-    });
-    return failed ? FAILED : { kind: "dict", entries };
-  }
-}
-
-function sizeOf(value: Value): number {
-  return value.kind === "text" ? value.text.length : value.kind === "list" ? value.items.length : 0;
 }

@@ -2,7 +2,7 @@ import { quote } from "../../../libraries/names.js";
 import type { Place } from "../report.js";
 
 export interface Token {
-  readonly kind: "name" | "number" | "string" | "symbol" | "newline" | "end" | "fault";
+  readonly kind: "name" | "number" | "string" | "f-string" | "symbol" | "newline" | "end" | "fault";
   /** As written; for a string its contents, and for a fault the message. */
   readonly text: string;
   readonly place: Place;
@@ -16,7 +16,9 @@ const NAME = /[A-Za-z_\u00aa-\u00d6\u00d8-\u00f6\u00f8-\u1fff][\w\u00aa-\u00d6\u
 const NUMBER =
   /0[xX][\da-fA-F_]+|0[oO][0-7_]+|0[bB][01_]+|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?/y;
 const STRING_START = /([rRuUfFbB]{0,2})("""|'''|"|')/y;
-const SYMBOL = /\*\*|\/\/|[-+*/=!<>]=|[\s\S]/uy;
+const SYMBOL = /(?:\*\*|\/\/)=?|[-+*/%|=!<>]=|[\s\S]/uy;
+/** A field of an f-string may hold the string's own quotes. */
+const FIELD = /\{\{|\{(?:[^{}"'\n]|"[^"\n]{0,200}"|'[^'\n]{0,200}'){0,200}\}/y;
 const ESCAPE = /\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U000[\da-fA-F]{5}|U0010[\da-fA-F]{4}|[0-7]{1,3}|[\s\S])/g;
 const ESCAPED: Record<string, string> = {
   "\n": "",
@@ -43,7 +45,9 @@ export class Scanner {
   constructor(
     private readonly text: string,
     private readonly file: string,
-    private readonly dialect: Dialect,
+    readonly dialect: Dialect,
+    /** Where the text stands, if it is a field of an f-string. */
+    private readonly within?: Place,
   ) {
     this.token = this.scan();
   }
@@ -53,16 +57,6 @@ export class Scanner {
     const current = this.token;
     this.token = this.scan();
     return current;
-  }
-
-  at(...symbols: string[]): boolean {
-    return this.token.kind === "symbol" && symbols.includes(this.token.text);
-  }
-
-  accept(symbol: string): boolean {
-    const found = this.at(symbol);
-    if (found) this.next();
-    return found;
   }
 
   /** Matches a sticky pattern against the text just after the current token. */
@@ -88,7 +82,11 @@ export class Scanner {
 
   private scan(): Token {
     while (this.take(this.dialect === "json" ? JSON_GAP : GAP) || (this.brackets > 0 && this.take(/\n/y)));
-    const place = { file: this.file, line: this.line, column: this.offset - this.lineStart + 1 };
+    const place = this.within ?? {
+      file: this.file,
+      line: this.line,
+      column: this.offset - this.lineStart + 1,
+    };
     const opening = this.take(STRING_START);
     if (opening) return { ...this.string(opening[1] ?? "", opening[2] ?? ""), place };
     const name = this.take(NAME);
@@ -105,19 +103,21 @@ export class Scanner {
   private string(prefix: string, mark: string): Omit<Token, "place"> {
     const fault = (text: string) => ({ kind: "fault", text }) as const;
     let end = this.offset;
+    const kind = /f/i.test(prefix) ? "f-string" : "string";
     while (end < this.text.length && !this.text.startsWith(mark, end)) {
       if (this.text[end] === "\n" && mark.length === 1) break;
-      end += this.text[end] === "\\" ? 2 : 1;
+      FIELD.lastIndex = end;
+      const field = kind === "f-string" && FIELD.exec(this.text)?.[0];
+      end += field ? field.length : this.text[end] === "\\" ? 2 : 1;
     }
     const body = this.text.slice(this.offset, end);
     const closed = this.text.startsWith(mark, end);
     this.pass(closed ? body + mark : body);
     if (!closed) return fault(`this string is never closed. End it with ${mark}.`);
-    if (/[fb]/i.test(prefix))
-      return fault(`${prefix}"..." strings are not supported. Join plain strings with +.`);
-    if (/r/i.test(prefix)) return { kind: "string", text: body };
+    if (/b/i.test(prefix)) return fault(`${prefix}"..." strings are not supported. Remove the b.`);
+    if (/r/i.test(prefix)) return { kind, text: body };
     const text = this.dialect === "json" ? unescapeJson(body) : unescapePython(body);
-    if (text !== undefined) return { kind: "string", text };
+    if (text !== undefined) return { kind, text };
     return fault(`${quote(body)} has a faulty escape. Write each backslash twice, or use / in a path.`);
   }
 }
