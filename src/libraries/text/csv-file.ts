@@ -32,8 +32,7 @@ export async function openCsv(path: string, { what, maxBytes, required }: CsvReq
     decodeTextFile(path, what, maxBytes),
     import("csv-parse/sync"),
   ]);
-  // Where lines end in a bare \n, a \r inside quotes is part of the text.
-  const text = /^[^\r\n]*\n/.test(decoded.text) ? decoded.text : normaliseLineEnds(decoded.text);
+  const text = withOneLineEnd(decoded.text);
   const errorAt = (line: number, problem: string) => new InputError(`${subject}, line ${line}: ${problem}`);
 
   const topLines = text.slice(0, MAX_CSV_ROW_BYTES).split("\n", MAX_TITLE_LINES + 2);
@@ -55,18 +54,18 @@ export async function openCsv(path: string, { what, maxBytes, required }: CsvReq
   checkCellCount(body, header, subject);
 
   const forEachRow: CsvFile["forEachRow"] = (visit, keepQuotedBlanks = false) => {
-    let previous = { lines: 0, bytes: 0, empty_lines: 0 };
+    let end = 0;
+    const lineAt = lineCounter(body, header.line + 1);
     try {
       parse(body, {
         ...syntax(header.separator),
         on_record(record, position) {
-          const start = previous.bytes;
-          previous = position;
-          const line = header.line + position.lines;
+          const start = end;
+          end = position.bytes;
+          const line = lineAt(end - 1);
           const cells = cellsOf(record, header.separator);
           const width = widthOf(cells);
-          if (width === 0 && !(keepQuotedBlanks && body.subarray(start, position.bytes).includes('"')))
-            return null;
+          if (width === 0 && !(keepQuotedBlanks && body.subarray(start, end).includes('"'))) return null;
           if (cells.length < header.names.length || width > header.names.length) {
             if (cells[0]?.startsWith("#")) return null;
             throw errorAt(line, wrongWidth(cells, header));
@@ -77,7 +76,8 @@ export async function openCsv(path: string, { what, maxBytes, required }: CsvReq
       });
     } catch (error) {
       if (!(error instanceof CsvError)) throw error;
-      const line = header.line + previous.lines + 1 + Number(error.empty_lines) - previous.empty_lines;
+      while (end < body.length && body.readUInt8(end) <= SPACE) end += 1;
+      const line = lineAt(end);
       if (error.code === "CSV_MAX_RECORD_SIZE") {
         const problem = `a row is longer than the limit of ${MAX_CSV_ROW_BYTES} bytes; is a quote left open?`;
         throw new LimitError(`${subject}, line ${line}: ${problem}`);
@@ -92,6 +92,26 @@ export async function openCsv(path: string, { what, maxBytes, required }: CsvReq
     return cell;
   };
   return { subject, header, forEachRow, textOf, errorAt };
+}
+
+const SPACE = 32;
+/** A quoted cell, or a line end that is not a bare \n. */
+const CELL_OR_LINE_END = /(?<=^|[,;\t| ])"[^"]*"(?:"[^"]*"){0,1000}(?=$|[,;\t| ])|\r\r\n|\r\n?/gm;
+
+/** Files that were joined may mix their line ends. Where the first is a bare \n, a \r inside quotes is text. */
+function withOneLineEnd(text: string): string {
+  if (!/^[^\r\n]*\n/.test(text)) return normaliseLineEnds(text);
+  if (!text.includes("\r")) return text;
+  return text.replace(CELL_OR_LINE_END, (found) => (found.startsWith('"') ? found : "\n"));
+}
+
+/** The line of each offset, for offsets that never decrease. The parser's own count takes a \r for a line too. */
+function lineCounter(body: Buffer, firstLine: number): (offset: number) => number {
+  let [line, lineEnd] = [firstLine, body.indexOf(10)];
+  return (offset) => {
+    for (; lineEnd >= 0 && lineEnd < offset; lineEnd = body.indexOf(10, lineEnd + 1)) line += 1;
+    return line;
+  };
 }
 
 const syntax = (delimiter: string) => ({

@@ -71,6 +71,20 @@ describe("hits", () => {
     expect([...hits.hit_id]).toEqual([0, 0, 1]);
   });
 
+  const ENDS = ["\n", "\r\n", "\r", "\r\r\n"];
+  test.each(ENDS.flatMap((first) => ENDS.map((rest) => [first, rest])))(
+    "lines are counted with %j after the header and %j after the rows",
+    async (first, rest) => {
+      const good = ["1,0,0,0,0,1,ACTIVE", " ", '1,0,0,0,0,1,"two', 'lines"']
+        .join(rest)
+        .replace(/two\r(?!\r?\n)/, "two\n");
+      const file = (bad) => save(`${HEADER},label${first}${good}${rest} ${rest}${bad}${rest}`);
+      await expectRefusal(readHitsCsv(file("1,0,0,nan,0,1,ACTIVE")), "line 7: z is empty");
+      await expectRefusal(readHitsCsv(file("1,0,0")), "line 7: has 3 cells");
+      await expectRefusal(readHitsCsv(file('1,0,0,0,0,1,"open')), "line 7: a quote is opened");
+    },
+  );
+
   test.each(["Active.", "ＡＣＴＩＶＥ", '" active"'])("%s is ACTIVE", async (label) => {
     expect((await readHitsCsv(save(`${HEADER},label\n1,0,0,0,0,1,${label}`))).label).toEqual(["ACTIVE"]);
   });
