@@ -36,6 +36,8 @@ export function resolve<C extends object>(schema: Schema<C>, settings: Settings,
   }
   for (const { conditions, place, message } of settings.doubts)
     if (!draft.unmet(conditions)) report.problem(place, message);
+  if (file && settings.isEmpty && missing.length > 0 && !report.incomplete)
+    report.stop(file, "this file is empty, or sets no key. Is it the right one?");
   if (!report.incomplete) reportMissing(missing, draft, file);
   warnOfIgnored(settings, draft);
   schema.rules(draft);

@@ -26,6 +26,8 @@ interface Doubt {
 export class Settings {
   readonly entries = new Map<Key, Entry>();
   readonly doubts: Doubt[] = [];
+  /** Whether the first source, which is the configuration itself, set nothing. */
+  isEmpty: boolean | undefined;
   /** How the current source names each key that it has set. */
   private readonly spellings = new Map<Key, string>();
 
@@ -38,6 +40,7 @@ export class Settings {
   add(all: Entries, helpers: ReadonlySet<string> = new Set()): void {
     const { schema } = this;
     const written = schema.ignore?.(all, helpers, this.report) ?? all;
+    this.isEmpty ??= all.size === 0;
     this.spellings.clear();
     for (const [name, entry] of written) {
       const isSetting = helpers.has(name)

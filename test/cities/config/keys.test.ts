@@ -62,6 +62,7 @@ describe("problems", () => {
       /^a.conf, line 5, column 55: unknown key "fano_facter" in physics_params. The nearest known key is "fano_factor"/,
     ],
     [CONF.replace("buffer_params", "bufer_params"), /line 9.*nearest known key is "buffer_params"/],
+    ["# nothing\n", /^a.conf: this file is empty/],
     [`${CONF}pmt_width = 1`, /Move it into buffer_params/],
     [physics("seed = 1"), /Move it to the top level/],
     [CONF.replace(" el_gain = 500,", ""), /physics_params lacks el_gain/],
