@@ -1,10 +1,9 @@
 //! Reads what any HDF5 file holds: its nodes, a table's rows, a buffer's waveforms.
 
 use crate::error::refuse;
-use crate::h5::{self, TableReader};
+use crate::h5::{self, ArrayReader, TableReader};
 use crate::table::{Field, Kind, Table};
 use crate::{Error, Result};
-use detsim_core::limits;
 use detsim_core::waveforms::Counts;
 use hdf5::{File, Group, LocationType};
 
@@ -72,36 +71,12 @@ pub fn read_table(path: &str, node: &str, start: usize, stop: usize) -> Result<T
 /// One buffer of `/pmtrd` or `/sipmrd`. A count that IC wrapped to a negative number is unwrapped.
 pub fn read_waveforms(path: &str, node: &str, buffer: usize) -> Result<Counts> {
     with_file(path, |file| {
-        if !file.link_exists(node) {
+        let Some(mut array) = ArrayReader::find(file, node)? else {
             refuse!("there is no {node}; check that this is an output of detsim");
-        }
-        let dataset = file.dataset(node)?;
-        let &[buffers, sensors, bins] = &dataset.shape()[..] else {
-            refuse!("{node} is not buffers × sensors × samples; check that this is an output of detsim");
         };
-        if buffer >= buffers {
-            refuse!("{node} has {buffers} buffers, so there is none at position {buffer}");
+        if buffer >= array.buffers {
+            refuse!("{node} has {} buffers, so there is none at position {buffer}", array.buffers);
         }
-        limits::SENSORS.check(sensors as f64)?;
-        limits::BUFFER_BINS.check(bins as f64)?;
-        let mut counts = Counts::dark(sensors, bins);
-        const SAMPLES_AT_ONCE: usize = 1 << 24;
-        let step = (SAMPLES_AT_ONCE / bins.max(1)).max(1);
-        for first in (0..sensors).step_by(step).filter(|_| bins > 0) {
-            let block = dataset.read_slice_2d::<i16, _>((buffer, first..sensors.min(first + step), ..))?;
-            for (sensor, samples) in (first..).zip(block.as_slice().unwrap_or_default().chunks_exact(bins)) {
-                let lit_pages = samples.chunks(64).zip((0..).step_by(64));
-                for (page, start) in
-                    lit_pages.filter(|(page, _)| page.iter().fold(0, |any, count| any | count) != 0)
-                {
-                    for (bin, &count) in (start..).zip(page).filter(|&(_, &count)| count != 0) {
-                        counts.bin.push(bin);
-                        counts.value.push(u32::from(count as u16));
-                    }
-                }
-                counts.offsets[sensor + 1] = limits::LIT_VALUES.check(counts.bin.len() as f64)? as u32;
-            }
-        }
-        Ok(counts)
+        array.fetch(buffer..buffer + 1)?.counts()
     })
 }

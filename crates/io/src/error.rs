@@ -15,6 +15,9 @@ pub enum Error {
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+pub(crate) const STILL_OPEN: &str =
+    "another program has this file open for writing; wait until it has finished, or close the file there";
+
 impl From<hdf5::Error> for Error {
     fn from(error: hdf5::Error) -> Self {
         let stack = match &error {
@@ -23,6 +26,9 @@ impl From<hdf5::Error> for Error {
         };
         let frames: Vec<&str> =
             stack.iter().flat_map(|stack| stack.iter()).map(|frame| frame.desc()).collect();
+        if frames.iter().any(|frame| frame.contains("already open for write")) {
+            return Self::Input(format!("{STILL_OPEN} (if that program died, run `h5clear -s` on the file)"));
+        }
         let system_cause =
             frames.iter().find_map(|frame| frame.split("error message = '").nth(1)?.split('\'').next());
         let missing_filter =

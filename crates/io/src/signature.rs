@@ -1,7 +1,8 @@
 //! Says what a file is before a library is left to fail on it.
 
-use crate::error::refuse;
+use crate::error::{STILL_OPEN, refuse};
 use crate::{Error, Result};
+use std::fs::TryLockError;
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
 
 const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -19,6 +20,16 @@ fn unreadable(error: std::io::Error) -> Error {
         ErrorKind::NotFound => "there is no such file; check the path".into(),
         _ => format!("cannot be opened ({error}); check the path and its permissions"),
     })
+}
+
+/// HDF5 locks a file for as long as it writes it. Where locks do not work, nothing can be known.
+pub fn require_idle(path: &str) -> Result<()> {
+    let unlocked = matches!(std::env::var("HDF5_USE_FILE_LOCKING").as_deref(), Ok("FALSE" | "0"));
+    let is_locked = |file: std::fs::File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
+    if !unlocked && std::path::Path::new(path).is_file() && std::fs::File::open(path).is_ok_and(is_locked) {
+        refuse!("{STILL_OPEN}");
+    }
+    Ok(())
 }
 
 pub fn require_format(path: &str, wanted: Format) -> Result<()> {

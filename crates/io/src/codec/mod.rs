@@ -4,9 +4,11 @@ mod block;
 mod cells;
 mod deflater;
 mod huffman;
+mod sparse_inflate;
 
 pub use cells::{Cell, Cells};
 pub use deflater::deflate_sparse;
+pub use sparse_inflate::Canvas;
 
 use crate::Result;
 use crate::error::refuse;

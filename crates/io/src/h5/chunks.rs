@@ -107,13 +107,28 @@ impl StoredChunks {
     }
 
     pub fn read(&self, index: usize) -> Result<Chunk> {
-        let corner = coordinates(self.corner(index).unwrap_or_default());
-        let mut chunk = Chunk::from(vec![0; self.sizes[index]]);
-        // SAFETY: `corner` covers every axis, and the buffer has the size that HDF5 listed for this chunk.
-        sync(|| unsafe {
-            let (dataset, data) = (self.dataset.id(), chunk.bytes.as_mut_ptr().cast());
-            h5check(H5Dread_chunk(dataset, H5P_DEFAULT, corner.as_ptr(), &mut chunk.skipped_filters, data))?;
-            Ok(chunk)
-        })
+        read_chunk(&self.dataset, self.corner(index).unwrap_or_default())
     }
+}
+
+unsafe extern "C" {
+    /// HDF5 has it; its bindings do not.
+    fn H5Dget_chunk_storage_size(dataset: i64, corner: *const u64, size: *mut u64) -> i32;
+}
+
+/// The stored chunk that begins at this corner.
+pub(super) fn read_chunk(dataset: &Dataset, corner: &[u64]) -> Result<Chunk> {
+    const LARGEST_CHUNK: u64 = 1 << 28;
+    let (corner, mut size) = (coordinates(corner), 0);
+    // SAFETY: `corner` covers every axis, and the buffer has the size that HDF5 gave for this chunk.
+    sync(|| unsafe {
+        h5check(H5Dget_chunk_storage_size(dataset.id(), corner.as_ptr(), &mut size))?;
+        if !(1..=LARGEST_CHUNK).contains(&size) {
+            return Err(crate::Error::Storage("the index of its chunks is damaged".into()));
+        }
+        let mut chunk = Chunk::from(vec![0; size as usize]);
+        let data = chunk.bytes.as_mut_ptr().cast();
+        h5check(H5Dread_chunk(dataset.id(), H5P_DEFAULT, corner.as_ptr(), &mut chunk.skipped_filters, data))?;
+        Ok(chunk)
+    })
 }

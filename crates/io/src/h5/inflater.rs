@@ -1,16 +1,16 @@
 //! Reads zlib-compressed rows without HDF5's filters, which are several times slower and hold its lock
 //! while they work. Whatever is unusual here is left to HDF5, which also says what is wrong with it.
 
-use super::chunks::StoredChunks;
+use super::chunks::read_chunk;
+use super::filters::{DEFLATE, SHUFFLE, filters_of};
 use crate::codec::inflate;
 use hdf5::Dataset;
-use hdf5::filters::Filter;
 use std::cell::RefCell;
 
 const LARGEST_CHUNK: usize = 1 << 26;
 
 pub(super) struct Inflater {
-    chunks: StoredChunks,
+    dataset: Dataset,
     chunk_rows: usize,
     row_size: usize,
     shuffled: bool,
@@ -20,15 +20,14 @@ pub(super) struct Inflater {
 
 impl Inflater {
     pub fn new(dataset: &Dataset, row_size: usize) -> Option<Self> {
-        let shuffled = match dataset.filters()[..] {
-            [Filter::Deflate(_)] => false,
-            [Filter::Shuffle, Filter::Deflate(_)] => true,
+        let shuffled = match filters_of(dataset).ok()?.iter().map(|filter| filter.id).collect::<Vec<_>>()[..] {
+            [DEFLATE] => false,
+            [SHUFFLE, DEFLATE] => true,
             _ => return None,
         };
         let chunk_rows = *dataset.chunk()?.first()?;
         let fits = (1..=LARGEST_CHUNK).contains(&chunk_rows.checked_mul(row_size)?);
-        let chunks = fits.then(|| StoredChunks::of(dataset).ok())??;
-        Some(Self { chunks, chunk_rows, row_size, shuffled, latest: RefCell::default() })
+        fits.then(|| Self { dataset: dataset.clone(), chunk_rows, row_size, shuffled, latest: RefCell::default() })
     }
 
     /// Fills `target` with the rows from `first_row` on, or gives none.
@@ -50,8 +49,8 @@ impl Inflater {
     }
 
     fn inflated(&self, index: usize) -> Option<Vec<u8>> {
-        let in_place = self.chunks.corner(index)? == [(index * self.chunk_rows) as u64];
-        let chunk = self.chunks.read(index).ok().filter(|chunk| in_place && chunk.skipped_filters == 0)?;
+        let chunk = read_chunk(&self.dataset, &[(index * self.chunk_rows) as u64]).ok();
+        let chunk = chunk.filter(|chunk| chunk.skipped_filters == 0)?;
         inflate(&chunk.bytes, self.chunk_rows * self.row_size, if self.shuffled { self.row_size } else { 1 })
     }
 }

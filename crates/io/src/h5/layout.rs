@@ -12,6 +12,7 @@ use hdf5::{Datatype, h5check};
 use hdf5_sys::h5::H5free_memory;
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5t::*;
+use std::collections::BTreeMap;
 use std::ffi::{CStr, CString};
 
 /// The width given to text of variable length when it is copied.
@@ -23,6 +24,8 @@ pub struct Member {
     pub offset: usize,
     /// The row holds a pointer to the text.
     pub variable: bool,
+    /// What the codes of an enum stand for.
+    pub names: Option<BTreeMap<i64, String>>,
     little_endian: bool,
 }
 
@@ -58,13 +61,43 @@ fn is_variable_text(datatype: &Datatype) -> bool {
     sync(|| unsafe { H5Tis_variable_str(datatype.id()) }) > 0
 }
 
+/// The name of a member of a compound or an enum; empty if there is none at that index.
+fn member_name(datatype: &Datatype, index: u32) -> String {
+    // SAFETY: the id is that of a live datatype, and the name is copied before it is freed.
+    sync(|| unsafe {
+        let text = H5Tget_member_name(datatype.id(), index);
+        let copy = (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned());
+        H5free_memory(text.cast());
+        copy.unwrap_or_default()
+    })
+}
+
+fn enum_names(datatype: &Datatype) -> Option<BTreeMap<i64, String>> {
+    let base = (class(datatype) == H5T_ENUM && datatype.size() <= 8).then(|| base(datatype).ok())??;
+    let wide = Datatype::from_type::<i64>().ok().filter(|_| base.size() <= 8)?;
+    let entry = |index: u32| {
+        let mut code = 0i64;
+        let (value, none) = ((&raw mut code).cast(), std::ptr::null_mut());
+        // SAFETY: the ids are live, and `code` has room for the value before and after its conversion.
+        let converted = sync(|| unsafe {
+            h5check(H5Tget_member_value(datatype.id(), index, value))?;
+            h5check(H5Tconvert(base.id(), wide.id(), 1, value, none, hdf5_sys::h5p::H5P_DEFAULT))
+        });
+        converted.ok().map(|_| (code, member_name(datatype, index)))
+    };
+    // SAFETY: the id is that of a live datatype.
+    (0..sync(|| unsafe { H5Tget_nmembers(datatype.id()) }).max(0) as u32).map(entry).collect()
+}
+
 /// The kind of a single number or text; none for anything else.
 pub fn element_kind(datatype: &Datatype) -> Option<Kind> {
     let size = datatype.size();
     // SAFETY: the id is that of a live datatype.
     let signed = || sync(|| unsafe { H5Tget_sign(datatype.id()) }) == H5T_sign_t::H5T_SGN_2;
-    // SAFETY: as above.
-    let two_names = || sync(|| unsafe { H5Tget_nmembers(datatype.id()) }) == 2;
+    // That is how h5py stores a bool.
+    let is_bool = |names: BTreeMap<i64, String>| {
+        names.iter().map(|(&code, name)| (code, name.to_uppercase())).eq([(0, "FALSE".into()), (1, "TRUE".into())])
+    };
     match (class(datatype), size) {
         (H5T_INTEGER, 1 | 2 | 4 | 8) => {
             Some(if signed() { Kind::Signed(size) } else { Kind::Unsigned(size) })
@@ -72,7 +105,7 @@ pub fn element_kind(datatype: &Datatype) -> Option<Kind> {
         (H5T_FLOAT, 4 | 8) => Some(Kind::Float(size)),
         (H5T_BITFIELD, 1) => Some(Kind::Bool),
         (H5T_BITFIELD, 2 | 4 | 8) => Some(Kind::Unsigned(size)),
-        (H5T_ENUM, 1) if two_names() => Some(Kind::Bool),
+        (H5T_ENUM, 1) if enum_names(datatype).is_some_and(is_bool) => Some(Kind::Bool),
         (H5T_ENUM, _) => element_kind(&base(datatype).ok()?),
         (H5T_STRING, _) => {
             Some(Kind::Text(if is_variable_text(datatype) { VARIABLE_TEXT_SIZE } else { size }))
@@ -102,13 +135,9 @@ fn collect(datatype: &Datatype, name: &str, offset: usize, found: &mut Vec<Membe
         H5T_COMPOUND => {
             // SAFETY: the id is that of a live datatype.
             for index in 0..sync(|| h5check(unsafe { H5Tget_nmembers(datatype.id()) }))? as u32 {
-                // SAFETY: the index is below the number of members; the name is copied before it is freed.
-                let (own_name, own_offset) = sync(|| unsafe {
-                    let text = H5Tget_member_name(datatype.id(), index);
-                    let copy = (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned());
-                    H5free_memory(text.cast());
-                    (copy.unwrap_or_default(), H5Tget_member_offset(datatype.id(), index))
-                });
+                let own_name = member_name(datatype, index);
+                // SAFETY: the index is below the number of members.
+                let own_offset = sync(|| unsafe { H5Tget_member_offset(datatype.id(), index) });
                 // SAFETY: as above.
                 let member = adopt(|| unsafe { H5Tget_member_type(datatype.id(), index) })?;
                 let name = if name.is_empty() { own_name } else { format!("{name}.{own_name}") };
@@ -125,6 +154,7 @@ fn collect(datatype: &Datatype, name: &str, offset: usize, found: &mut Vec<Membe
             field: Field { name: name.into(), kind },
             offset,
             variable: is_variable_text(datatype),
+            names: enum_names(datatype),
             little_endian: datatype.byte_order() == hdf5::datatype::ByteOrder::LittleEndian,
         })),
     }

@@ -2,25 +2,32 @@
 //!
 //! Every raw call runs inside `hdf5::sync::sync`, which holds the library's one lock.
 
+mod array_reader;
 mod chunks;
+mod filters;
 mod index;
 mod inflater;
 mod layout;
+mod nodes;
 mod pandas;
 mod rows;
+mod stored_array;
 mod table_reader;
 mod table_writer;
 
-pub use crate::codec::Cells;
+pub use array_reader::ArrayReader;
 pub use chunks::{StoredChunks, create_chunked, write_chunk};
+pub use crate::codec::Cells;
 pub use layout::element_kind;
+pub use nodes::node_type;
 pub use pandas::read_frame;
 pub use rows::Rows;
+pub use stored_array::StoredArray;
 pub use table_reader::TableReader;
 pub use table_writer::{Chore, TableWriter};
 
 use crate::Result;
-use crate::signature::{Format, require_format};
+use crate::signature::{Format, require_format, require_idle};
 use hdf5::file::MetadataCacheConfig;
 use hdf5::plist::FileAccess;
 use hdf5::types::{FixedAscii, TypeDescriptor};
@@ -38,7 +45,7 @@ fn open_with(path: &str, create: bool) -> Result<File> {
     let path = CString::new(path).map_err(|error| hdf5::Error::from(error.to_string()))?;
     // SAFETY: the path and the access list outlive the calls, and `from_id` takes over a new id.
     hdf5::sync::sync(|| unsafe {
-        // Cluster file systems often refuse HDF5's locks, and no file here has two writers.
+        // HDF5 fails on most file systems that have no locks, so `require_idle` tests the lock instead.
         h5check(H5Pset_file_locking(access.id(), 0, 1))?;
         let id = match create {
             true => H5Fcreate(path.as_ptr(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id()),
@@ -50,6 +57,7 @@ fn open_with(path: &str, create: bool) -> Result<File> {
 
 /// Opens a file to read. The caller puts the path on errors.
 pub fn open(path: &str) -> Result<File> {
+    require_idle(path)?;
     require_format(path, Format::Hdf5)?;
     open_with(path, false)
 }

@@ -1,17 +1,19 @@
 use super::inflater::Inflater;
 use super::layout::{Member, members, memory_type};
+use super::nodes::{node_type, require_readable, with_cache};
 use crate::Result;
 use crate::error::refuse;
 use crate::table::{Column, Field, Kind, Table, Texts, Values};
 use detsim_core::limits;
-use hdf5::plist::DatasetAccess;
+use hdf5::dataset::Layout;
 use hdf5::sync::sync;
-use hdf5::{Dataset, Dataspace, Datatype, Group, h5check};
-use hdf5_sys::h5d::{H5Dopen2, H5Dread};
+use hdf5::{Dataset, Dataspace, Datatype, Group, LocationType, h5check};
+use hdf5_sys::h5d::H5Dread;
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5t::H5Treclaim;
 use std::cell::OnceCell;
-use std::ffi::{CStr, CString, c_char};
+use std::collections::BTreeMap;
+use std::ffi::{CStr, c_char};
 use std::ops::Range;
 
 /// Rows are read in blocks of about this many bytes.
@@ -38,8 +40,11 @@ struct RawRows<'a> {
 impl TableReader {
     /// None if there is no such node.
     pub fn find(group: &Group, node: &str) -> Result<Option<Self>> {
-        let mut ends = node.match_indices('/').map(|(at, _)| at).filter(|&at| at > 0).chain([node.len()]);
-        ends.all(|end| group.link_exists(&node[..end])).then(|| Self::open_existing(group, node)).transpose()
+        match node_type(group, node)? {
+            None => Ok(None),
+            Some(LocationType::Dataset) => Self::open_existing(group, node).map(Some),
+            Some(_) => refuse!("{node} is a group, not a table; name a table inside it"),
+        }
     }
 
     pub fn open(group: &Group, node: &str) -> Result<Self> {
@@ -50,9 +55,6 @@ impl TableReader {
     }
 
     fn open_existing(group: &Group, node: &str) -> Result<Self> {
-        if group.loc_type_by_name(node)? != hdf5::LocationType::Dataset {
-            refuse!("{node} is a group, not a table; name a table inside it");
-        }
         let dataset = group.dataset(node)?;
         let row_type = memory_type(dataset.dtype()?)?;
         let (Some(members), &[rows]) = (members(&row_type)?, &dataset.shape()[..]) else {
@@ -60,16 +62,11 @@ impl TableReader {
         };
 
         let row_size = row_type.size();
-        require_stored(&dataset, rows, row_size).map_err(|error| error.reading(node))?;
+        (require_readable(&dataset, group).and_then(|()| require_stored(&dataset, rows, row_size)))
+            .map_err(|error| error.reading(node))?;
 
-        // A chunk that does not fit in the cache would be inflated again for every read.
-        let chunk_bytes = dataset.chunk().map_or(0, |shape| shape[0].saturating_mul(row_size));
-        let access = DatasetAccess::build().chunk_cache(101, chunk_bytes.saturating_mul(2), 1.0).finish()?;
-        drop(dataset);
-        let name = CString::new(node).map_err(|error| hdf5::Error::from(error.to_string()))?;
-        // SAFETY: the ids are live, the name outlives the call, and `from_id` takes over a new id.
-        let dataset =
-            sync(|| unsafe { hdf5::from_id(h5check(H5Dopen2(group.id(), name.as_ptr(), access.id()))?) })?;
+        let chunk_bytes = dataset.chunk().map_or(BLOCK_BYTES, |shape| shape[0].saturating_mul(row_size));
+        let dataset = with_cache(dataset, group, node, chunk_bytes.saturating_mul(2))?;
         Ok(Self { dataset, row_type, row_size, members, rows, inflater: OnceCell::new() })
     }
 
@@ -79,6 +76,11 @@ impl TableReader {
 
     pub fn fields(&self) -> Vec<Field> {
         self.members.iter().map(|member| member.field.clone()).collect()
+    }
+
+    /// What the codes in a column stand for, if it is an enum.
+    pub fn names_of(&self, column: &str) -> Option<&BTreeMap<i64, String>> {
+        self.members.iter().find(|member| member.field.name == column)?.names.as_ref()
     }
 
     /// Stretches that cover the table, each small enough to hold in memory.
@@ -145,6 +147,7 @@ impl TableReader {
 fn require_stored(dataset: &Dataset, rows: usize, row_size: usize) -> Result<()> {
     let stored = || match dataset.chunk() {
         Some(shape) => dataset.num_chunks().unwrap_or(0).saturating_mul(shape[0]),
+        None if dataset.layout() == Layout::Virtual => rows,
         None => (dataset.storage_size() as usize).saturating_mul(2) / row_size.max(1),
     };
     if row_size == 0
