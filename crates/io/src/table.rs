@@ -40,8 +40,7 @@ impl Kind {
         Some(match (self, other) {
             (Text(a), Text(b)) => Text(a.max(b)),
             (Text(_), _) | (_, Text(_)) => return None,
-            (Bool, _) => Bool,
-            (kind, Bool) => kind,
+            (Bool, kind) | (kind, Bool) => kind,
             (Float(a), Float(b)) => Float(a.max(b)),
             (Float(_), _) | (_, Float(_)) => Float(8),
             (Signed(a), Signed(b)) => Signed(a.max(b)),
@@ -211,6 +210,11 @@ impl Table {
             Some(old) => *old = column,
             None => self.columns.push(column),
         }
+    }
+
+    /// The rows for whose position `keep` is true.
+    pub fn filter(&self, mut keep: impl FnMut(usize) -> bool) -> Self {
+        self.take(&(0..self.rows()).filter(|&row| keep(row)).map(|row| row..row + 1).collect::<Vec<_>>())
     }
 
     /// The given stretches of rows, one after another.

@@ -109,7 +109,10 @@ impl Code {
             this.symbols[next_place[len]] = symbol;
             if len <= QUICK_BITS {
                 let first = (next_code[len].reverse_bits() >> (32 - len)) as usize;
-                this.quick[first..].iter_mut().step_by(1 << len).for_each(|at| *at = symbol << 4 | len as u16);
+                this.quick[first..]
+                    .iter_mut()
+                    .step_by(1 << len)
+                    .for_each(|at| *at = symbol << 4 | len as u16);
             }
             next_place[len] += 1;
             next_code[len] += 1;
@@ -201,7 +204,9 @@ impl Stream<'_> {
                     let lengths = [&[8; 144][..], &[9; 112], &[7; 24], &[8; 8]].concat();
                     self.coded_block(&Code::new(&lengths)?, &Code::new(&[5; 30])?)?;
                 }
-                2 => self.read_codes().and_then(|(literals, distances)| self.coded_block(&literals, &distances))?,
+                2 => self
+                    .read_codes()
+                    .and_then(|(literals, distances)| self.coded_block(&literals, &distances))?,
                 _ => return None,
             }
         }

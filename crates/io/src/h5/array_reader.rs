@@ -34,8 +34,11 @@ impl ArrayReader {
         let dataset = (found == LocationType::Dataset).then(|| group.dataset(node)).transpose()?;
         let kind = dataset.as_ref().and_then(|dataset| super::element_kind(&dataset.dtype().ok()?));
         let shape = dataset.as_ref().map(|dataset| dataset.shape()).unwrap_or_default();
-        let (Some(dataset), &[buffers, sensors, samples], Some(kind @ (Kind::Signed(_) | Kind::Unsigned(_) | Kind::Float(_)))) =
-            (dataset, &shape[..], kind)
+        let (
+            Some(dataset),
+            &[buffers, sensors, samples],
+            Some(kind @ (Kind::Signed(_) | Kind::Unsigned(_) | Kind::Float(_))),
+        ) = (dataset, &shape[..], kind)
         else {
             refuse!("{node} is not numbers by buffer, sensor and sample; check that this is the right file");
         };
@@ -46,7 +49,14 @@ impl ArrayReader {
             chunking_of(&dataset)
         };
         let chunking = check().map_err(|error: Error| error.reading(node))?;
-        Ok(Some(Self { dataset, buffers, shape: [sensors, samples], kind, chunking, listed: (0..0, Vec::new()) }))
+        Ok(Some(Self {
+            dataset,
+            buffers,
+            shape: [sensors, samples],
+            kind,
+            chunking,
+            listed: (0..0, Vec::new()),
+        }))
     }
 
     /// Fetches the first of the `coming` buffers, and does as little as it can with it.
@@ -61,14 +71,20 @@ impl ArrayReader {
         let [deep, high, wide] = chunking.shape.map(|size| size as u64);
         let (rows, columns) = ((self.shape[0] as u64).div_ceil(high), (self.shape[1] as u64).div_ceil(wide));
         if !self.listed.0.contains(&buffer) {
-            let (layers, mut cells) = (buffer as u64 / deep..(coming.end as u64).div_ceil(deep), Vec::new());
+            // A reader that jumps about would otherwise go through the index for every buffer.
+            let coming = if self.listed.0.is_empty() { coming } else { 0..self.buffers };
+            let (layers, mut cells) =
+                (coming.start as u64 / deep..(coming.end as u64).div_ceil(deep), Vec::new());
             self.dataset.chunks_visit(|chunk| {
                 if let &[buffer, sensor, sample] = chunk.offset
                     && layers.contains(&(buffer / deep))
                     && sensor / high < rows
                     && sample / wide < columns
                 {
-                    cells.push(((buffer / deep).wrapping_mul(rows) + sensor / high).wrapping_mul(columns) + sample / wide);
+                    cells.push(
+                        ((buffer / deep).wrapping_mul(rows) + sensor / high).wrapping_mul(columns)
+                            + sample / wide,
+                    );
                 }
                 0
             })?;
@@ -81,7 +97,10 @@ impl ArrayReader {
         let cells = &self.listed.1[self.listed.1.partition_point(|&cell| cell < first)..];
         let fetch = |cell: u64| {
             let (sensor, sample) = (cell / columns * high, cell % columns * wide);
-            Ok(([sensor as usize, sample as usize], read_chunk(&self.dataset, &[layer * deep, sensor, sample])?))
+            Ok((
+                [sensor as usize, sample as usize],
+                read_chunk(&self.dataset, &[layer * deep, sensor, sample])?,
+            ))
         };
         let own = cells.iter().map(|cell| cell - first).take_while(|&cell| cell < rows * columns);
         let chunks = own.map(fetch).collect::<Result<_>>()?;
@@ -89,7 +108,11 @@ impl ArrayReader {
     }
 
     /// The slow way, in which HDF5 undoes the filters and converts the type.
-    fn read<T: H5Type + Copy + Default + PartialEq>(&self, buffer: usize, widen: fn(T) -> f64) -> Result<Counts> {
+    fn read<T: H5Type + Copy + Default + PartialEq>(
+        &self,
+        buffer: usize,
+        widen: fn(T) -> f64,
+    ) -> Result<Counts> {
         let [sensors, samples] = self.shape;
         let mut counts = Counts::dark(sensors, samples);
         let step = (SAMPLES_AT_ONCE / samples.max(1)).max(1);
@@ -99,7 +122,9 @@ impl ArrayReader {
                 for (bin, &stored) in (0..).zip(row).filter(|&(_, &stored)| stored != T::default()) {
                     let count = widen(stored);
                     if f64::from(count as u32) != count {
-                        refuse!("sensor {sensor} has {count} in sample {bin}; counts must be whole and not negative");
+                        refuse!(
+                            "sensor {sensor} has {count} in sample {bin}; counts must be whole and not negative"
+                        );
                     }
                     counts.bin.push(bin);
                     counts.value.push(count as u32);

@@ -20,14 +20,21 @@ pub(super) struct Inflater {
 
 impl Inflater {
     pub fn new(dataset: &Dataset, row_size: usize) -> Option<Self> {
-        let shuffled = match filters_of(dataset).ok()?.iter().map(|filter| filter.id).collect::<Vec<_>>()[..] {
+        let shuffled = match filters_of(dataset).ok()?.iter().map(|filter| filter.id).collect::<Vec<_>>()[..]
+        {
             [DEFLATE] => false,
             [SHUFFLE, DEFLATE] => true,
             _ => return None,
         };
         let chunk_rows = *dataset.chunk()?.first()?;
         let fits = (1..=LARGEST_CHUNK).contains(&chunk_rows.checked_mul(row_size)?);
-        fits.then(|| Self { dataset: dataset.clone(), chunk_rows, row_size, shuffled, latest: RefCell::default() })
+        fits.then(|| Self {
+            dataset: dataset.clone(),
+            chunk_rows,
+            row_size,
+            shuffled,
+            latest: RefCell::default(),
+        })
     }
 
     /// Fills `target` with the rows from `first_row` on, or gives none.

@@ -96,7 +96,10 @@ pub fn element_kind(datatype: &Datatype) -> Option<Kind> {
     let signed = || sync(|| unsafe { H5Tget_sign(datatype.id()) }) == H5T_sign_t::H5T_SGN_2;
     // That is how h5py stores a bool.
     let is_bool = |names: BTreeMap<i64, String>| {
-        names.iter().map(|(&code, name)| (code, name.to_uppercase())).eq([(0, "FALSE".into()), (1, "TRUE".into())])
+        names
+            .iter()
+            .map(|(&code, name)| (code, name.to_uppercase()))
+            .eq([(0, "FALSE".into()), (1, "TRUE".into())])
     };
     match (class(datatype), size) {
         (H5T_INTEGER, 1 | 2 | 4 | 8) => {

@@ -19,7 +19,7 @@ pub use array_reader::ArrayReader;
 pub use chunks::{StoredChunks, create_chunked, write_chunk};
 pub use crate::codec::Cells;
 pub use layout::element_kind;
-pub use nodes::node_type;
+pub use nodes::{node_type, readable_dataset};
 pub use pandas::read_frame;
 pub use rows::Rows;
 pub use stored_array::StoredArray;

@@ -12,7 +12,8 @@ use hdf5::{Dataset, Dataspace, Group, LocationType, h5check};
 use hdf5_sys::h5d::H5Dopen2;
 use hdf5_sys::h5l::H5Lget_val;
 use hdf5_sys::h5p::{
-    H5P_DEFAULT, H5Pget_virtual_count, H5Pget_virtual_dsetname, H5Pget_virtual_filename, H5Pget_virtual_vspace,
+    H5P_DEFAULT, H5Pget_virtual_count, H5Pget_virtual_dsetname, H5Pget_virtual_filename,
+    H5Pget_virtual_vspace,
 };
 use std::ffi::{CStr, CString, c_char};
 use std::path::{Path, PathBuf};
@@ -33,7 +34,9 @@ pub fn node_type(group: &Group, node: &str) -> Result<Option<LocationType>> {
             return Ok(None);
         }
         found = Some(group.loc_type_by_name(path).or_else(|error| match link_target(group, path) {
-            Some(target) => refuse!("{path} is a link to {target}, which cannot be opened; put that in place"),
+            Some(target) => {
+                refuse!("{path} is a link to {target}, which cannot be opened; put that in place")
+            }
             None => Err(crate::Error::from(error)),
         })?);
     }
@@ -56,6 +59,13 @@ pub(super) fn with_cache(dataset: Dataset, group: &Group, node: &str, bytes: usi
     drop(dataset);
     // SAFETY: the ids are live, the name outlives the call, and `from_id` takes over a new id.
     Ok(sync(|| unsafe { hdf5::from_id(h5check(H5Dopen2(group.id(), name.as_ptr(), access.id()))?) })?)
+}
+
+/// A dataset whose filters and sources are all there.
+pub fn readable_dataset(group: &Group, node: &str) -> Result<Dataset> {
+    let dataset = group.dataset(node)?;
+    require_readable(&dataset, group).map_err(|error| error.reading(node))?;
+    Ok(dataset)
 }
 
 /// Checks all that a dataset of `group` depends on: its filters, and any other file that holds its data.
@@ -97,7 +107,9 @@ fn require_sources(dataset: &Dataset, creation: &DatasetCreate, depth: usize) ->
             let mut bytes = vec![0u8; LONGEST_PATH + 1];
             // SAFETY: the id is live, and the buffer is longer than HDF5 is told.
             sync(|| h5check(unsafe { get(id, index, bytes.as_mut_ptr().cast(), LONGEST_PATH) }))?;
-            Ok::<_, crate::Error>(CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned())
+            Ok::<_, crate::Error>(
+                CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned(),
+            )
         };
         let (file, node) = (text(H5Pget_virtual_filename)?, text(H5Pget_virtual_dsetname)?);
         // SAFETY: the id is live, and `from_id` takes over a new id.
@@ -109,21 +121,29 @@ fn require_sources(dataset: &Dataset, creation: &DatasetCreate, depth: usize) ->
         }
         let (file, node) = (file.replace("%%", "%"), node.replace("%%", "%"));
         let check = || {
-            let opened = if file == "." { dataset.file()? } else { super::open(&source_path(dataset, &file))? };
+            let opened =
+                if file == "." { dataset.file()? } else { super::open(&source_path(dataset, &file))? };
             if node_type(&opened, &node)? != Some(LocationType::Dataset) {
                 refuse!("there is no such dataset; put the right file in place");
             }
             let source = opened.dataset(&node)?;
             let wanted = if is_endless(&place) { source.size() } else { place.selection_size() };
             if source.size() < wanted {
-                refuse!("it has {} of the {wanted} values wanted; put the right file in place", source.size());
+                refuse!(
+                    "it has {} of the {wanted} values wanted; put the right file in place",
+                    source.size()
+                );
             }
             require_parts(&source, depth).map(|()| wanted)
         };
-        covered = covered.saturating_add(check().map_err(|error| error.reading(format!("its source {node} in {file}")))?);
+        covered = covered
+            .saturating_add(check().map_err(|error| error.reading(format!("its source {node} in {file}")))?);
     }
     if covered < dataset.size() {
-        refuse!("its sources give {covered} of its {} values; make the virtual dataset again", dataset.size());
+        refuse!(
+            "its sources give {covered} of its {} values; make the virtual dataset again",
+            dataset.size()
+        );
     }
     Ok(())
 }

@@ -93,7 +93,12 @@ struct Unpacked<'a> {
     spans: Vec<Range<usize>>,
 }
 
-fn unpack<'a>(chunk: &'a Chunk, packing: Packing, samples: usize, canvas: &'a mut Canvas) -> Option<Unpacked<'a>> {
+fn unpack<'a>(
+    chunk: &'a Chunk,
+    packing: Packing,
+    samples: usize,
+    canvas: &'a mut Canvas,
+) -> Option<Unpacked<'a>> {
     let applied = |filter: u32| chunk.skipped_filters >> filter & 1 == 0;
     let shuffled = packing == Packing::ShuffledZlib && applied(0);
     let (packed, len) = (&chunk.bytes[..], 2 * samples);
@@ -101,12 +106,22 @@ fn unpack<'a>(chunk: &'a Chunk, packing: Packing, samples: usize, canvas: &'a mu
         Packing::Zlib if applied(0) => canvas.inflate(packed, len)?,
         Packing::ShuffledZlib if applied(1) => canvas.inflate(packed, len)?,
         Packing::Blosc if applied(0) => unblosc(packed, canvas.whole(len))?,
-        _ => return Some(Unpacked { bytes: packed.get(..len)?, shuffled, spans: std::iter::once(0..samples).collect() }),
+        _ => {
+            return Some(Unpacked {
+                bytes: packed.get(..len)?,
+                shuffled,
+                spans: std::iter::once(0..samples).collect(),
+            });
+        }
     }
     let mut spans = Vec::with_capacity(canvas.spans().len() + 1);
     for &Range { start, end } in canvas.spans() {
         if shuffled {
-            spans.extend([start..end.min(samples), start.saturating_sub(samples)..end.saturating_sub(samples)].into_iter().filter(|span| !span.is_empty()));
+            spans.extend(
+                [start..end.min(samples), start.saturating_sub(samples)..end.saturating_sub(samples)]
+                    .into_iter()
+                    .filter(|span| !span.is_empty()),
+            );
         } else {
             spans.push(start / 2..end.div_ceil(2));
         }
@@ -146,7 +161,9 @@ impl Lit {
         let firsts = (first_sample as u32..).step_by(BLOCK);
         if chunk.shuffled {
             let (low, high) = chunk.bytes.split_at(chunk.bytes.len() / 2);
-            for ((low, high), first) in low[within.clone()].chunks(BLOCK).zip(high[within].chunks(BLOCK)).zip(firsts) {
+            for ((low, high), first) in
+                low[within.clone()].chunks(BLOCK).zip(high[within].chunks(BLOCK)).zip(firsts)
+            {
                 self.gather(low.iter().zip(high).map(|(&low, &high)| u16::from_le_bytes([low, high])), first);
             }
         } else {
@@ -162,7 +179,8 @@ impl Lit {
 
     #[inline]
     fn gather(&mut self, block: impl Iterator<Item = u16> + Clone, first: u32) {
-        let (start, lit) = (self.bin.len(), block.clone().fold(0u16, |lit, value| lit + u16::from(value != 0)));
+        let (start, lit) =
+            (self.bin.len(), block.clone().fold(0u16, |lit, value| lit + u16::from(value != 0)));
         if lit == 0 {
             return;
         }

@@ -1,11 +1,14 @@
 //! nexus's tables as they have been since 2020, and what they were called before.
 
+use super::borders::Numbering;
 use crate::table::Kind::{self, Bool, Float, Signed, Text, Unsigned};
 
 /// A table with rows for each event.
 pub struct EventLayout {
     pub name: &'static str,
     pub fields: &'static [(&'static str, Kind)],
+    pub id_column: &'static str,
+    pub(super) numbering: Numbering,
     pub name_2018: &'static str,
     /// The column of `/MC/extents` with each event's last row.
     pub extent_2018: &'static str,
@@ -25,6 +28,8 @@ pub const HITS: EventLayout = EventLayout {
         ("energy", Float(4)),
         ("label", Text(100)),
     ],
+    id_column: "event_id",
+    numbering: Numbering::Rising { group: &["particle_id", "label"], order: "hit_id" },
     name_2018: "hits",
     extent_2018: "last_hit",
     renamed_since_2018: &[
@@ -67,6 +72,8 @@ pub const PARTICLES: EventLayout = EventLayout {
         ("creator_proc", Text(100)),
         ("final_proc", Text(100)),
     ],
+    id_column: "event_id",
+    numbering: Numbering::Rising { group: &["particle_id"], order: "particle_id" },
     name_2018: "particles",
     extent_2018: "last_particle",
     renamed_since_2018: &[
@@ -94,8 +101,21 @@ pub const SENSOR_RESPONSE: EventLayout = EventLayout {
         ("time_bin", Unsigned(8)),
         ("charge", Unsigned(4)),
     ],
+    id_column: "event_id",
+    numbering: Numbering::Rising { group: &["sensor_id"], order: "time_bin" },
     name_2018: "waveforms",
     extent_2018: "last_sns_data",
+    renamed_since_2018: &[],
+};
+
+/// A table of a later stage, such as those of `/PMAPS`, whose rows carry a buffer's number.
+pub(super) const BY_BUFFER: EventLayout = EventLayout {
+    name: "",
+    fields: &[],
+    id_column: "event",
+    numbering: Numbering::Sorted(&["peak", "npmt", "nsipm", "time"]),
+    name_2018: "",
+    extent_2018: "",
     renamed_since_2018: &[],
 };
 

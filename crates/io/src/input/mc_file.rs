@@ -1,18 +1,19 @@
-//! One input: its tables of truth, and the events that it holds.
+//! One input, and its tables of truth.
 
 use super::event_table::{EventTable, Rows};
 use super::layout::{EVENT_LAYOUTS, EventLayout, HITS};
-use crate::error::refuse;
+use super::mapping::{Mapping, ids_of};
+use crate::Result;
 use crate::h5::{self, TableReader};
-use crate::table::Table;
-use crate::{Error, Result};
-use detsim_core::hits::{Hit, Volume};
-use detsim_core::limits;
-use std::collections::BTreeMap;
+use crate::table::{Column, Table};
+use hdf5::LocationType;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-const HIT_COLUMNS: [&str; 7] = ["event_id", "x", "y", "z", "time", "energy", "label"];
-const LARGEST_ID: u64 = (1 << 53) - 1;
+/// What nexus has called the PMTs and the SiPMs since 2020, and the parts of those names that never change.
+const SENSOR_NAMES: [&str; 2] = ["PmtR11410", "SiPM"];
+pub(super) const SENSOR_KINDS: [&str; 2] = ["Pmt", "SiPM"];
+const FIRST_SIPM_ID: i64 = 100;
 
 #[derive(Clone)]
 pub struct Input {
@@ -21,148 +22,159 @@ pub struct Input {
     pub hits: Option<Arc<Table>>,
 }
 
-pub(super) struct EventSummary {
-    pub id: i64,
-    pub hits: usize,
-    /// In the active volume.
-    pub energy: f64,
-}
-
 pub struct McFile {
     pub name: String,
-    file: Option<hdf5::File>,
+    pub(super) file: Option<hdf5::File>,
+    /// False if the file has no `/MC`, or if that is not wanted.
+    pub has_truth: bool,
     pub names: Option<Arc<BTreeMap<i64, String>>>,
-    /// In the order of `EVENT_LAYOUTS`. Hits are always there.
+    /// In the order of `EVENT_LAYOUTS`.
     pub tables: [Option<EventTable>; 3],
-}
-
-/// What a pass over the hits finds.
-pub(super) struct Contents {
-    /// In ascending id.
-    pub events: Vec<EventSummary>,
-    /// The first fault of each event that has one.
-    pub faults: BTreeMap<i64, Error>,
-}
-
-/// Where a fault's message says that a row is.
-fn row_name(in_file: bool, row: usize) -> String {
-    format!("{}row {row}", if in_file { "/MC/hits " } else { "" })
-}
-
-pub(super) fn hits_of(table: &Table) -> Result<Vec<Hit>> {
-    let number = |name| table.column(name)?.floats();
-    let (x, y, z, time, energy) =
-        (number("x")?, number("y")?, number("z")?, number("time")?, number("energy")?);
-    let labels = table.column("label")?.texts()?;
-    let volumes: Vec<Volume> =
-        labels.names.iter().map(|label| Volume::from_label(label.trim_end())).collect();
-    let hit = |(row, &code): (usize, &u32)| Hit {
-        x: x[row],
-        y: y[row],
-        z: z[row],
-        time: time[row],
-        energy: energy[row],
-        volume: volumes[code as usize],
-    };
-    Ok(labels.codes.iter().enumerate().map(hit).collect())
+    pub(super) mapping: Mapping,
+    /// The events of the 2018 layout, in order.
+    pub(super) ids_2018: Option<Vec<i64>>,
 }
 
 impl McFile {
     pub fn open(input: &Input) -> Result<Self> {
-        Self::open_unnamed(input).map_err(|error| error.reading(&input.name))
+        Self::open_unnamed(input, true).map_err(|error| error.reading(&input.name))
     }
 
-    fn open_unnamed(input: &Input) -> Result<Self> {
-        let mut this = Self { name: input.name.clone(), file: None, names: None, tables: [None, None, None] };
+    pub(super) fn open_unnamed(input: &Input, with_truth: bool) -> Result<Self> {
+        let file = input.hits.is_none().then(|| h5::open(&input.name)).transpose()?;
+        let mut this = Self {
+            name: input.name.clone(),
+            file,
+            has_truth: true,
+            names: None,
+            tables: [None, None, None],
+            mapping: Mapping::default(),
+            ids_2018: None,
+        };
         if let Some(hits) = &input.hits {
             this.tables[0] = Some(EventTable::new(&HITS, Rows::Memory(hits.clone()), None, None)?);
-        } else {
-            this.file = Some(h5::open(&input.name)?);
-            if let Some(map) = this.whole_table("/MC/string_map")?.filter(|map| map.rows() > 0) {
-                let (codes, names) = (map.column("name_id")?.integers()?, map.column("name")?.texts()?);
-                this.names =
-                    Some(Arc::new(codes.iter().copied().zip(names.iter().map(str::to_owned)).collect()));
-            }
-            let extents = this.whole_table("/MC/extents")?;
-            for (index, layout) in EVENT_LAYOUTS.into_iter().enumerate() {
-                this.tables[index] = this.event_table(layout, extents.as_ref())?;
-            }
+            return Ok(this);
         }
-        let Some(hits) = &this.tables[0] else {
-            refuse!("there is no /MC/hits; leave this file out of files_in, or make it again with hits");
-        };
-        // An empty table is often saved with made-up columns.
-        if hits.len() > 0 {
-            hits.require_columns(&HIT_COLUMNS).map_err(|error| error.reading("/MC/hits"))?;
+        this.has_truth = with_truth && this.has("/MC")?;
+        if !this.has_truth {
+            return Ok(this);
+        }
+        // IC's diomira drops the codes from this table.
+        if let Some(map) = this.filled_table("/MC/string_map")?.filter(|map| map.find("name_id").is_some()) {
+            let (codes, names) = (map.column("name_id")?.integers()?, map.column("name")?.texts()?);
+            this.names = Some(Arc::new(codes.iter().copied().zip(names.iter().map(str::to_owned)).collect()));
+        }
+        let extents = this.whole_table("/MC/extents")?;
+        for (index, layout) in EVENT_LAYOUTS.into_iter().enumerate() {
+            let node = format!("/MC/{}", if extents.is_some() { layout.name_2018 } else { layout.name });
+            this.tables[index] = this.event_table(&node, layout, extents.as_ref())?;
+        }
+        if let Some(extents) = extents {
+            let ids = ids_of(extents.column("evt_number")?)?.into_owned();
+            (this.mapping, this.ids_2018) = (Mapping::of_ids(&ids), Some(ids));
+        } else if let Some(table) = this.filled_table("/MC/event_mapping")?
+            && let Some(indices) = table.find("file_index")
+        {
+            let (ids, indices) = (ids_of(table.column("event_id")?)?, indices.integers()?);
+            this.mapping = Mapping::new(ids.iter().copied().zip(indices.iter().copied()));
         }
         Ok(this)
     }
 
-    fn reader(&self, node: &str) -> Result<Option<TableReader>> {
-        self.file.as_ref().map_or(Ok(None), |file| TableReader::find(file, node))
+    fn node_type(&self, node: &str) -> Result<Option<LocationType>> {
+        self.file.as_ref().map_or(Ok(None), |file| h5::node_type(file, node))
     }
 
-    fn event_table(
+    pub(super) fn has(&self, node: &str) -> Result<bool> {
+        Ok(self.node_type(node)?.is_some())
+    }
+
+    /// What pandas saved is a group, and is read whole.
+    fn rows(&self, node: &str) -> Result<Option<Rows>> {
+        let Some((file, found)) = self.file.as_ref().zip(self.node_type(node)?) else { return Ok(None) };
+        if found != LocationType::Group {
+            return Ok(Some(Rows::File(TableReader::open(file, node)?)));
+        }
+        let mut table = h5::read_frame(&file.group(node)?, &["event_id"])?;
+        table.columns.retain(|column| column.field.name != "index");
+        Ok(Some(Rows::Memory(table.into())))
+    }
+
+    pub(super) fn event_table(
         &self,
+        node: &str,
         layout: &'static EventLayout,
         extents: Option<&Table>,
     ) -> Result<Option<EventTable>> {
-        let name = if extents.is_some() { layout.name_2018 } else { layout.name };
-        let table = |reader| EventTable::new(layout, Rows::File(reader), extents, self.names.clone());
-        self.reader(&format!("/MC/{name}"))?.map(table).transpose()
+        self.rows(node)?.map(|rows| EventTable::new(layout, rows, extents, self.names.clone())).transpose()
     }
 
     pub fn whole_table(&self, node: &str) -> Result<Option<Table>> {
-        self.reader(node)?.map(|reader| reader.read_all()).transpose()
-    }
-
-    /// The tables of `/config`, which the stages before this one left.
-    pub fn config_tables(&self) -> Result<Vec<(String, Table)>> {
-        let Some(file) = self.file.as_ref().filter(|file| file.link_exists("config")) else {
-            return Ok(Vec::new());
+        let whole = |rows| match rows {
+            Rows::File(reader) => reader.read_all(),
+            Rows::Memory(table) => Ok(Arc::unwrap_or_clone(table)),
         };
-        let group = file.group("config")?;
-        let tables = group.member_names()?.into_iter().filter(|name| group.dataset(name).is_ok());
-        tables.map(|name| Ok((name.clone(), TableReader::open(&group, &name)?.read_all()?))).collect()
+        self.rows(node)?.map(whole).transpose()
     }
 
-    /// Goes through the hits once, to list the events and to check every hit.
-    pub(super) fn index_hits(&mut self) -> Result<Contents> {
-        let (mut events, mut faults) = (BTreeMap::new(), BTreeMap::new());
-        let (name, in_file) = (&self.name, self.file.is_some());
-        let visit = |table: &Table, ids: &[i64], first_row: usize| {
-            let mut hits = hits_of(table)?.into_iter().zip(first_row..);
-            for run in ids.chunk_by(i64::eq) {
-                let id = run[0];
-                if id.unsigned_abs() > LARGEST_ID {
-                    refuse!("the event id {id} is beyond 2^53; renumber the events");
-                }
-                let event = events.entry(id).or_insert(EventSummary { id, hits: 0, energy: 0.0 });
-                for (hit, row) in hits.by_ref().take(run.len()) {
-                    event.hits += 1;
-                    event.energy += if hit.volume == Volume::Active { hit.energy } else { 0.0 };
-                    if let Err(fault) = hit.check().and_then(|()| limits::HITS.check(event.hits as f64)) {
-                        let place = || format!("{name}: {} (event {id})", row_name(in_file, row));
-                        faults.entry(id).or_insert_with(|| Error::from(fault).reading(place()));
-                    }
-                }
-            }
-            Ok(())
+    /// An empty table is often saved with made-up columns, and counts as none.
+    pub(super) fn filled_table(&self, node: &str) -> Result<Option<Table>> {
+        Ok(self.whole_table(node)?.filter(|table| table.rows() > 0))
+    }
+
+    /// The names of the tables in `/config`, which the stages before this one left.
+    pub fn config_names(&self) -> Result<Vec<String>> {
+        match self.file.as_ref().zip(self.node_type("/config")?) {
+            Some((file, LocationType::Group)) => Ok(file
+                .group("config")?
+                .member_names()?
+                .into_iter()
+                .filter(|name| !name.starts_with("_i_"))
+                .collect()),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// `/MC/configuration`, with the bin widths under their present keys.
+    pub fn configuration(&self) -> Result<Table> {
+        let mut table =
+            if self.has_truth { self.filled_table("/MC/configuration")? } else { None }.unwrap_or_default();
+        let Some(stored) = table.find("param_key").filter(|_| self.ids_2018.is_some()) else {
+            return Ok(table);
         };
-        if let Some(hits) = self.tables[0].as_mut().filter(|hits| hits.len() > 0) {
-            hits.index(&HIT_COLUMNS, visit).map_err(|error| error.reading(name))?;
-        }
-        Ok(Contents { events: events.into_values().collect(), faults })
+        let present = |key: &str| {
+            let kind = SENSOR_KINDS.iter().position(|kind| key.contains(kind) && key.ends_with("binning"));
+            kind.map_or(key.to_owned(), |kind| format!("{}_binning", SENSOR_NAMES[kind]))
+        };
+        let (keys, mut seen): (Vec<String>, _) =
+            (stored.texts()?.iter().map(present).collect(), HashSet::new());
+        table.put(Column::of_texts("param_key", keys.iter().map(String::as_str)));
+        Ok(table.filter(|row| seen.insert(&keys[row])))
     }
 
-    /// Readies the particles and the sensors' response to be read by event.
-    pub(super) fn index_other_truth(&mut self) -> Result<()> {
-        for (table, layout) in self.tables.iter_mut().zip(EVENT_LAYOUTS).skip(1) {
-            if let Some(table) = table {
-                let place = format!("{}: /MC/{}", self.name, layout.name);
-                table.index(&[], |_, _, _| Ok(())).map_err(|error| error.reading(place))?;
-            }
+    /// `/MC/sns_positions`, or the table of 2018 with names added.
+    pub fn sensor_positions(&self) -> Result<Table> {
+        if !self.has_truth {
+            return Ok(Table::default());
         }
-        Ok(())
+        if let Some(table) = self.filled_table("/MC/sns_positions")? {
+            return Ok(table);
+        }
+        let Some(mut table) = self.filled_table("/MC/sensor_positions")? else { return Ok(Table::default()) };
+        if table.find("sensor_name").is_none() {
+            let ids = table.column("sensor_id")?.integers()?;
+            let names = Column::of_texts(
+                "sensor_name",
+                ids.iter().map(|&id| SENSOR_NAMES[usize::from(id >= FIRST_SIPM_ID)]),
+            );
+            table.put(names);
+        }
+        Ok(table)
+    }
+
+    /// Readies the table at this place in `EVENT_LAYOUTS` to be read by event.
+    pub(super) fn index(&mut self, which: usize) -> Result<()> {
+        let indexed = self.tables[which].as_mut().map_or(Ok(()), |table| table.index(&self.mapping));
+        indexed.map_err(|error| error.reading(format!("/MC/{}", EVENT_LAYOUTS[which].name)))
     }
 }

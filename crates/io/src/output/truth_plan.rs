@@ -1,14 +1,33 @@
 //! What the output's `/MC` must hold so that the truth of every input fits in it.
 
-use crate::Result;
 use crate::error::refuse;
 use crate::input::McFile;
 use crate::input::layout::{CONFIGURATION, EVENT_LAYOUTS, SENSOR_POSITIONS};
-use crate::table::{Column, Field, Table, fields};
+use crate::table::{Column, Field, Kind, Table, fields};
+use crate::{Result, Warning};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-/// The one table of `/config` that this stage writes itself.
-pub const OWN_CONFIG: &str = "detsim";
+/// IC's cities, stage by stage. A city crashes on an input that holds the settings of its own name.
+const STAGES: [&[&str]; 4] = [
+    &["buffy"],
+    &["detsim"],
+    &["hypathia", "diomira"],
+    &[
+        "irene",
+        "isidora",
+        "berenice",
+        "phyllis",
+        "trude",
+        "dorothea",
+        "penthesilea",
+        "sophronia",
+        "esmeralda",
+        "beersheba",
+        "isaura",
+        "eutropia",
+        "zemrude",
+    ],
+];
 
 /// An input's path, and a `file_index` within it.
 pub type Origin = (String, i64);
@@ -62,7 +81,10 @@ pub struct TruthPlan {
     /// What each `file_index` of the output stands for.
     pub(super) origins: Vec<Origin>,
     index_of_origin: HashMap<Origin, i64>,
-    pub(super) config_tables: BTreeMap<String, Table>,
+    config_tables: BTreeMap<String, Table>,
+    has_truth: bool,
+    /// Of what cannot be copied.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Default for TruthPlan {
@@ -79,6 +101,8 @@ impl Default for TruthPlan {
             origins: Vec::new(),
             index_of_origin: HashMap::new(),
             config_tables: BTreeMap::new(),
+            has_truth: false,
+            warnings: Vec::new(),
         }
     }
 }
@@ -88,6 +112,10 @@ fn widen(planned: &mut Vec<Field>, found: Vec<Field>) -> Result<()> {
         match planned.iter_mut().find(|planned| planned.name == field.name) {
             // Ids stay integers however a file stores them.
             Some(planned) if field.name == "event_id" && planned.kind.widened(field.kind).is_some() => {}
+            // nexus stores this flag as a number.
+            Some(planned) if field.name == "primary" && !matches!(field.kind, Kind::Text(_)) => {
+                planned.kind = Kind::Bool
+            }
             Some(planned) => match planned.kind.widened(field.kind) {
                 Some(kind) => planned.kind = kind,
                 None => {
@@ -101,11 +129,45 @@ fn widen(planned: &mut Vec<Field>, found: Vec<Field>) -> Result<()> {
     Ok(())
 }
 
-fn rows_where(table: &Table, keep: impl FnMut(&usize) -> bool) -> Table {
-    table.take(&(0..table.rows()).filter(keep).map(|row| row..row + 1).collect::<Vec<_>>())
-}
-
 impl TruthPlan {
+    /// Whether any input has `/MC`.
+    pub fn has_truth(&self) -> bool {
+        self.has_truth
+    }
+
+    /// Stores labels and other names as text, even if the inputs have codes, which IC's diomira spoils.
+    pub fn write_labels_as_text(&mut self) {
+        self.coded = Some(false);
+        self.names = StringMap::default();
+    }
+
+    /// The inputs' tables of `/config` that the output of a run from this city keeps: not those of its own
+    /// stage or a later one. Each comes from the first input that has it.
+    pub fn copied_configs(&self, first_city: &str) -> impl Iterator<Item = (&str, &Table)> {
+        let stage = |city: &str| STAGES.iter().position(|cities| cities.contains(&city));
+        let own = stage(first_city).unwrap_or(STAGES.len());
+        let tables = self.config_tables.iter().map(|(name, table)| (name.as_str(), table));
+        tables.filter(move |(name, _)| stage(name).is_none_or(|other| other < own))
+    }
+
+    fn add_configs(&mut self, file: &McFile) -> Result<()> {
+        for name in file.config_names()? {
+            if self.config_tables.contains_key(&name) {
+                continue;
+            }
+            match file.whole_table(&format!("/config/{name}")) {
+                Ok(table) => self
+                    .config_tables
+                    .extend(table.filter(|table| !table.columns.is_empty()).map(|table| (name, table))),
+                Err(error) => self.warnings.push(Warning {
+                    code: "config-not-copied",
+                    message: format!("{}: /config/{name} is not copied: {error}", file.name),
+                }),
+            }
+        }
+        Ok(())
+    }
+
     /// Makes room for a file, and returns the output's `file_index` for each of the file's own.
     pub fn add(
         &mut self,
@@ -124,17 +186,15 @@ impl TruthPlan {
         for (&code, name) in file.names.iter().flat_map(|names| names.iter()) {
             self.names.code(name, Some(code));
         }
-        for node in ["/MC/sns_positions", "/MC/sensor_positions"] {
-            if let Some(table) = file.whole_table(node)?.filter(|table| table.rows() > 0) {
-                let ids = table.column("sensor_id")?.integers()?;
-                self.sensor_positions.add(rows_where(&table, |&row| self.placed_sensors.insert(ids[row])))?;
-            }
+        let positions = file.sensor_positions()?;
+        if positions.rows() > 0 {
+            let ids = positions.column("sensor_id")?.integers()?;
+            self.sensor_positions.add(positions.filter(|row| self.placed_sensors.insert(ids[row])))?;
         }
-        for (name, table) in file.config_tables()?.into_iter().filter(|(name, _)| name != OWN_CONFIG) {
-            self.config_tables.entry(name).or_insert(table);
-        }
+        self.add_configs(file)?;
+        self.has_truth |= file.has_truth;
 
-        let mut configuration = file.whole_table("/MC/configuration")?.unwrap_or_default();
+        let mut configuration = file.configuration()?;
         let row_indices = match configuration.find("file_index") {
             Some(column) => column.integers()?.into_owned(),
             None => vec![own_indices.first().copied().unwrap_or(0); configuration.rows()],
@@ -147,8 +207,7 @@ impl TruthPlan {
         let indices: BTreeMap<i64, i64> =
             own_indices.into_iter().map(|own| (own, self.index(origin_of(own)))).collect();
         configuration.put(Column::of_integers("file_index", row_indices.iter().map(|own| indices[own])));
-        self.configuration
-            .add(rows_where(&configuration, |&row| indices[&row_indices[row]] >= known_before))?;
+        self.configuration.add(configuration.filter(|row| indices[&row_indices[row]] >= known_before))?;
         Ok(indices)
     }
 

@@ -114,8 +114,7 @@ impl OutputWriter {
             tables.insert(path, index.into_iter().try_fold(table, TableWriter::indexed)?);
         }
 
-        let earlier =
-            plan.config_tables.iter().filter(|(name, _)| settings.iter().all(|own| own.city != **name));
+        let earlier = plan.copied_configs(settings.first().map_or("", |own| &own.city));
         let copied = (earlier.map(|(name, table)| (format!("config/{name}"), table.clone())))
             .chain([(INPUT_FILES.to_owned(), input_files(&plan))])
             .collect();
