@@ -1,6 +1,6 @@
 //! Events in batches of about equal work.
 
-use super::event_table::EventRows;
+use super::event_index::EventRows;
 use super::hits::hits_of;
 use super::mapping::EventKey;
 use super::photons::{RESPONSE, photons_of};

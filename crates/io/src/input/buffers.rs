@@ -34,6 +34,8 @@ pub(super) struct BufferFile {
     timestamps: Vec<i64>,
     pub run_number: Option<i32>,
     pub mapped: bool,
+    /// The number of a buffer that `/Run/eventMap` lacks.
+    pub unmapped: Option<i64>,
     /// Each event's buffers, in order.
     pub events: Vec<Run>,
     /// An id whose events could be told apart only by a guess.
@@ -93,7 +95,8 @@ impl BufferFile {
             }
         }
 
-        let ids = nexus_ids(file, &numbers)?;
+        let mut unmapped = None;
+        let ids = nexus_ids(file, &numbers, &mut unmapped)?;
         let mut events = events_of(&numbers, ids.as_deref());
         let mut doubt = file.mapping.assign(&mut events);
         let by_number = Mapping::of_ids(if tables.is_empty() { &[] } else { &numbers });
@@ -109,6 +112,7 @@ impl BufferFile {
             timestamps,
             events,
             doubt,
+            unmapped,
             arrays,
             tables,
             by_number,
@@ -168,8 +172,8 @@ fn run_number_of(file: &McFile) -> Result<Option<i32>> {
     Ok(None)
 }
 
-/// Each buffer's nexus event, if the file has a map.
-fn nexus_ids(file: &McFile, numbers: &[i64]) -> Result<Option<Vec<i64>>> {
+/// Each buffer's nexus event, if the file has a map. `unmapped` gets the first buffer that the map lacks.
+fn nexus_ids(file: &McFile, numbers: &[i64], unmapped: &mut Option<i64>) -> Result<Option<Vec<i64>>> {
     let Some(map) = file.filled_table("/Run/eventMap")? else { return Ok(None) };
     let column = |name| map.column(name).and_then(ids_of).map_err(|error| error.reading("/Run/eventMap"));
     let (mapped, ids) = (column("evt_number")?, column("nexus_evt")?);
@@ -180,11 +184,12 @@ fn nexus_ids(file: &McFile, numbers: &[i64]) -> Result<Option<Vec<i64>>> {
     let (rows, mut buffers): (_, Vec<Run>) =
         (Mapping::of_ids(&mapped), numbers.iter().map(|&number| Run::new(number, 0..0)).collect());
     rows.assign(&mut buffers);
-    let id_of = |buffer: &Run| match rows.find(buffer.key) {
-        Some(row) => Ok(ids[row.position]),
-        None => refuse!("buffer {} has no row in /Run/eventMap; {UNFINISHED}", buffer.key.id),
+    let id_of = |buffer: &Run| {
+        let row = rows.find(buffer.key);
+        *unmapped = unmapped.or(row.is_none().then_some(buffer.key.id));
+        row.map_or(buffer.key.id, |row| ids[row.position])
     };
-    buffers.iter().map(id_of).collect::<Result<_>>().map(Some)
+    Ok(Some(buffers.iter().map(id_of).collect()))
 }
 
 /// Without a map, each buffer is an event, and its number is the id.

@@ -142,3 +142,11 @@ pub(super) fn count_by_id(runs: &[Run]) -> HashMap<i64, usize> {
     runs.iter().for_each(|run| *counts.entry(run.key.id).or_default() += 1);
     counts
 }
+
+/// The parts, within a range of rows, of runs in the order of the file.
+pub(super) fn within<'a>(runs: &'a [Run], range: &Range<usize>) -> impl Iterator<Item = Run> + use<'a> {
+    let Range { start, end } = *range;
+    let from = &runs[runs.partition_point(|run| run.rows.end <= start)..];
+    let clip = move |run: &Run| Run { key: run.key, rows: run.rows.start.max(start)..run.rows.end.min(end) };
+    from.iter().take_while(move |run| run.rows.start < end).map(clip)
+}

@@ -5,6 +5,7 @@
 mod batches;
 mod borders;
 mod buffers;
+mod event_index;
 mod event_table;
 mod hits;
 pub mod layout;
@@ -18,7 +19,8 @@ mod widths;
 
 pub use batches::{Batch, BatchReader, Content, InputEvent};
 pub use buffers::Nodes;
-pub use event_table::{EventRows, EventTable};
+pub use event_index::EventRows;
+pub use event_table::EventTable;
 pub use hits::HitCensus;
 pub use mc_file::{Input, McFile};
 pub use photons::SeenSensor;

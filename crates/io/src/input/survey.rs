@@ -138,6 +138,14 @@ impl Survey {
             ),
             _ => {}
         }
+        if let Events::Buffers(buffers) = &source.events
+            && let Some(number) = buffers.unmapped
+        {
+            let message = format!(
+                "{name}: some buffers, such as {number}, have no row in /Run/eventMap; their numbers are taken for event ids"
+            );
+            self.warn("unmapped-buffers", message);
+        }
         if source.file.mapping.repeated.is_some() {
             source.index(true)?;
         }
