@@ -52,13 +52,13 @@ pub(super) fn borders(
             return Ok((falls.take(most).collect(), true));
         }
     };
-    // Hits begin with number 0, far from the last event's. Other rows begin with a low id.
+    // Hits begin with number 0, far from the last event's. Other rows begin as the first event's do.
     let place = numbers(table, &["x", "y", "z"])?;
     let border = |row: usize| {
-        let step = |columns| cells(columns, row - 1).zip(cells(columns, row)).map(|(from, to)| from - to);
+        let distance = |columns, from| cells(columns, from).zip(cells(columns, row)).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
         let likeness = match place.is_empty() {
-            true => (true, step(&group).next().unwrap_or(0.0)),
-            false => (cells(&order, row).all(|number| number <= 0.0), step(&place).map(|d| d * d).sum()),
+            true => (distance(&group, 0) == 0.0, -distance(&group, 0)),
+            false => (cells(&order, row).all(|number| number <= 0.0), distance(&place, row - 1)),
         };
         Border { row, likeness }
     };
@@ -76,12 +76,9 @@ pub(super) fn borders(
         };
         // The border lies between the two rows that cannot be of one event.
         let changes = (earlier + 1..row).filter(|&at| cells(&group, at).ne(cells(&group, at - 1)));
-        let (best, choices) = changes.map(border).fold((border(row), 1), |(best, choices), other| {
-            let choices = choices + usize::from(other.likeness.0);
-            (std::cmp::max_by(other, best, likelier), choices)
-        });
-        (row, certain) = (best.row, certain && choices == 1);
-        found.push(best);
+        let choices: Vec<Border> = changes.chain([row]).map(border).collect();
+        certain &= choices.len() == 1 || choices.iter().filter(|choice| choice.likeness.0).count() == 1;
+        found.extend(choices.into_iter().max_by(likelier).inspect(|best| row = best.row));
         latest_of_group.clear();
     }
     certain &= (least..=most).contains(&found.len());
