@@ -221,7 +221,7 @@ const readout = {
   rate: 1e-9,
 };
 const hits = hitsToNative(lineEvents([1, 2], 2e-4, 2, 30));
-const choice = { start: 0, stop: 5, wi: physics.wi, allTruth: true };
+const choice = { start: 0, stop: 5, hits: { wi: physics.wi, radius: 200 }, allTruth: true };
 const target = { path: at("out.h5"), name: "out.h5" };
 const outputOptions = {
   compression: "ZLIB4",
@@ -322,6 +322,11 @@ const output = at("whole.h5");
 await run(modelConfig("new", { files_in: writeHitRows(at("hits.h5"), [{ event_id: 1 }]), file_out: output }));
 survives("readTable", [output, "/MC/hits", 0, 1], entries.readTable);
 survives("readWaveforms", [output, "/pmtrd", 0], entries.readWaveforms);
+const byBuffer = { start: 0, nodes: { arrays: ["/pmtrd", "/sipmrd"], tables: ["/Filters/signal"] }, allTruth: true };
+survives("NativeReader.nextStored", [byBuffer, 1, 0], async (chosen, sparse, position) => {
+  const reader = await work.openInputs([{ name: output }], chosen);
+  await reader.nextStored(work, sparse, position).finally(() => reader.close());
+}, 60);
 survives("listNodes", [output], entries.listNodes, 30);
 survives(
   "Work.mergeOutputs",

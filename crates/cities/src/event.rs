@@ -1,12 +1,13 @@
 //! An event on its way through the cities: its state, what is known of it, and what is to be reported.
 
-use detsim_core::buffer::Buffer;
+use detsim_core::buffer::{Buffer, LARGEST_COUNT};
 use detsim_core::electrons::ElectronList;
 use detsim_core::event::{Deposits, Drifted, Ionized};
 use detsim_core::filter::Filter;
 use detsim_core::hits::Hit;
 use detsim_core::trigger::Light;
-use detsim_io::input::{Content, InputEvent};
+use detsim_core::waveforms::Counts;
+use detsim_io::input::{Content, InputEvent, StoredBuffer};
 use detsim_io::output::Verdict;
 use detsim_io::{Result, Warning};
 use std::time::Duration;
@@ -78,9 +79,21 @@ impl Event {
     pub(crate) fn open(input: InputEvent, keep: Keep, log: &mut Log) -> Result<(Self, State)> {
         let InputEvent { id, file_index, content } = input;
         let event = Self { id, file_index, mapped: true, keep, ..Self::default() };
-        log.read += 1;
+        log.read += if let Content::Buffers(stored) = &content { stored.len() } else { 1 };
         Ok(match content {
             Content::Hits(hits) => (event, State::Hits(hits)),
+            Content::Photons(_) => return Err(detsim_io::Error::Input("no city takes photons".into())),
+            Content::Buffers(stored) => {
+                let (run_number, mapped) =
+                    stored.first().map_or((0, false), |first| (first.run_number, first.mapped));
+                let buffers: Vec<Buffer> = stored.iter().map(StoredBuffer::inflate).collect::<Result<_>>()?;
+                let event = Self { run_number, mapped, ..event };
+                let most = |counts: &Counts| counts.value.iter().fold(0, |most, &count| count.max(most));
+                if buffers.iter().any(|buffer| most(&buffer.pmt).max(most(&buffer.sipm)) > LARGEST_COUNT) {
+                    log.warn("wrapped-counts", &event, "it has counts above 32767, which IC stores as negative; they are taken as 32768 or more");
+                }
+                (event, State::Triggered(buffers))
+            }
         })
     }
 }

@@ -23,7 +23,14 @@ fn samples([buffers, sensors, bins]: [usize; 3]) -> Vec<i16> {
     (0..buffers * sensors * bins).map(count).collect()
 }
 
-fn write<T: H5Type>(file: &File, node: &str, shape: [usize; 3], values: &[T], chunk: [usize; 3], filters: &[Filter]) {
+fn write<T: H5Type>(
+    file: &File,
+    node: &str,
+    shape: [usize; 3],
+    values: &[T],
+    chunk: [usize; 3],
+    filters: &[Filter],
+) {
     let builder = file.new_dataset::<T>().set_filters(filters).chunk(chunk);
     builder.shape((shape[0].., shape[1], shape[2])).create(node).unwrap().write_raw(values).unwrap();
 }
@@ -33,7 +40,9 @@ fn read_back(made: &Made) -> detsim_io::Result<Vec<u32>> {
     let mut dense = Vec::new();
     for buffer in 0..array.buffers {
         let counts = array.fetch(buffer..array.buffers)?.counts()?;
-        assert!((0..counts.sensors()).all(|sensor| counts.bin[counts.entries(sensor)].is_sorted_by(|a, b| a < b)));
+        assert!(
+            (0..counts.sensors()).all(|sensor| counts.bin[counts.entries(sensor)].is_sorted_by(|a, b| a < b))
+        );
         assert!(!counts.value.contains(&0));
         dense.extend(counts.to_dense());
     }
@@ -67,10 +76,13 @@ fn other_types_and_layouts_are_read_unless_they_hold_no_counts() {
     let expected: Vec<u32> = samples(SHAPE).iter().map(|&value| value as u32).collect();
     let mut floats: Vec<f32> = expected.iter().map(|&value| value as f32).collect();
     let contiguous = |values: &[f32]| {
-        Made::new(&[], |file| file.new_dataset::<f32>().shape(SHAPE).create("pmtrd").unwrap().write_raw(values).unwrap())
+        Made::new(&[], |file| {
+            file.new_dataset::<f32>().shape(SHAPE).create("pmtrd").unwrap().write_raw(values).unwrap()
+        })
     };
     assert!(read_back(&contiguous(&floats)).unwrap() == expected);
-    let wide = Made::new(&[], |file| write(file, "pmtrd", SHAPE, &expected, [1, 2, 300], &[Filter::deflate(1)]));
+    let wide =
+        Made::new(&[], |file| write(file, "pmtrd", SHAPE, &expected, [1, 2, 300], &[Filter::deflate(1)]));
     assert!(read_back(&wide).unwrap() == expected);
     for bad in [0.5, -1.0, f32::NAN] {
         floats[301] = bad;
@@ -82,7 +94,12 @@ fn other_types_and_layouts_are_read_unless_they_hold_no_counts() {
 fn a_chunk_that_was_never_stored_holds_the_fill_value() {
     for fill in [0i16, 2] {
         let made = Made::new(&[], |file| {
-            file.new_dataset::<i16>().chunk([1, 2, 2]).fill_value(fill).shape([1, 2, 4]).create("pmtrd").unwrap();
+            file.new_dataset::<i16>()
+                .chunk([1, 2, 2])
+                .fill_value(fill)
+                .shape([1, 2, 4])
+                .create("pmtrd")
+                .unwrap();
         });
         assert_eq!(read_back(&made).unwrap(), [fill as u32; 8]);
     }
@@ -136,7 +153,10 @@ fn an_event_is_its_consecutive_buffers_and_the_range_counts_buffers() {
     assert_eq!(found.files[1].shapes, [[2, 200], [3, 5]]);
     assert_eq!(codes(&found), ["repeated-event-ids"]);
     let batches = batches(&mut found);
-    assert_eq!(numbers_of(&batches), [(4, 0, vec![53]), (4, 1, vec![52]), (0, 2, vec![0]), (4, 2, vec![52, 53])]);
+    assert_eq!(
+        numbers_of(&batches),
+        [(4, 0, vec![53]), (4, 1, vec![52]), (0, 2, vec![0]), (4, 2, vec![52, 53])]
+    );
     assert_eq!(truth_of(&batches, 1, "particle_id"), [vec![1, 2], vec![1], vec![1], vec![1, 2]]);
     let stored = &buffers_of(&batches)[0].2[0];
     let buffer = stored.inflate().unwrap();
@@ -150,7 +170,13 @@ fn without_a_map_each_buffer_is_an_event_and_missing_truth_is_a_warning() {
     let trigger = ("Trigger/trigger", integers(&[("trigger_type", &[0, 9])]));
     let made = waveforms(&[(1 << 31) + 5, 3], &[run_info("Run/RunInfo"), trigger]);
     let channels = File::open_rw(&made.0).unwrap();
-    channels.new_dataset::<i16>().shape([2, 2]).create("Trigger/events").unwrap().write_raw(&[0, 0, 1, 0]).unwrap();
+    channels
+        .new_dataset::<i16>()
+        .shape([2, 2])
+        .create("Trigger/events")
+        .unwrap()
+        .write_raw(&[0, 0, 1, 0])
+        .unwrap();
     drop(channels);
     assert!(survey(&[&made], ALL, Reads::Buffers { truth: false }).unwrap().warnings.is_empty());
     let mut found = survey(&[&made], ALL, BUFFERS).unwrap();
@@ -165,7 +191,12 @@ fn without_a_map_each_buffer_is_an_event_and_missing_truth_is_a_warning() {
 #[test]
 fn a_map_with_other_rows_than_the_buffers_is_looked_up() {
     let map = ("Run/eventMap", integers(&[("evt_number", &[0, 13, 26]), ("nexus_evt", &[0, 1, 2])]));
-    let mut found = survey(&[&waveforms(&[13, 26, 99], &[run_info("Run/runInfo"), map])], ALL, Reads::Buffers { truth: false }).unwrap();
+    let mut found = survey(
+        &[&waveforms(&[13, 26, 99], &[run_info("Run/runInfo"), map])],
+        ALL,
+        Reads::Buffers { truth: false },
+    )
+    .unwrap();
     assert_eq!(codes(&found), ["unmapped-buffers"]);
     assert_eq!(numbers_of(&batches(&mut found)), [(1, 0, vec![13]), (2, 0, vec![26]), (99, 0, vec![99])]);
 }
@@ -182,27 +213,42 @@ fn missing_nodes_and_unequal_lengths_are_refused() {
     let made = joined();
     File::open_rw(&made.0).unwrap().dataset("sipmrd").unwrap().resize([3, 3, 5]).unwrap();
     assert!(refusal(&made, BUFFERS).contains("/sipmrd has 3 buffers, but /Run/events has 4 rows"));
-    let empty = survey(&[&waveforms(&[], &[("Run/runInfo", integers(&[("run_number", &[])]))])], ALL, Reads::Buffers { truth: false });
+    let empty = survey(
+        &[&waveforms(&[], &[("Run/runInfo", integers(&[("run_number", &[])]))])],
+        ALL,
+        Reads::Buffers { truth: false },
+    );
     assert_eq!(codes(&empty.unwrap()), ["empty-input"]);
 }
 
 #[test]
 fn bin_widths_come_from_detsims_settings_or_from_what_buffy_read() {
     let settings = |rows: &[[&str; 2]]| pairs(["variable", "value"], rows);
-    let nexus = pairs(["param_key", "param_value"], &[["PmtR11410_binning", "0.025000 mus"], ["SiPM_binning", "1. microsecond"]]);
+    let nexus = pairs(
+        ["param_key", "param_value"],
+        &[["PmtR11410_binning", "0.025000 mus"], ["SiPM_binning", "1. microsecond"]],
+    );
     let widths = |config: &[(&str, Table)]| {
-        let made = waveforms(&[0], &[&[run_info("Run/runInfo"), ("MC/configuration", nexus.clone())], config].concat());
+        let made = waveforms(
+            &[0],
+            &[&[run_info("Run/runInfo"), ("MC/configuration", nexus.clone())], config].concat(),
+        );
         survey(&[&made], ALL, Reads::Buffers { truth: false }).unwrap().files[0].widths
     };
     assert_eq!(widths(&[]), [None, None]);
     assert_eq!(widths(&[("config/buffy", settings(&[["rate", "1"]]))]), [Some(25.0), Some(1000.0)]);
-    assert_eq!(widths(&[("config/detsim", settings(&[["buffer_params.pmt_width", "1.0"]]))]), [Some(1.0), None]);
+    assert_eq!(
+        widths(&[("config/detsim", settings(&[["buffer_params.pmt_width", "1.0"]]))]),
+        [Some(1.0), None]
+    );
 }
 
 #[test]
 fn a_city_copies_only_the_settings_of_earlier_stages() {
-    let names = ["buffy", "detsim", "diomira", "hypathia", "irene", "notes"].map(|name| format!("config/{name}"));
-    let mut tables: Vec<_> = names.iter().map(|name| (name.as_str(), pairs(["variable", "value"], &[["a", "b"]]))).collect();
+    let names =
+        ["buffy", "detsim", "diomira", "hypathia", "irene", "notes"].map(|name| format!("config/{name}"));
+    let mut tables: Vec<_> =
+        names.iter().map(|name| (name.as_str(), pairs(["variable", "value"], &[["a", "b"]]))).collect();
     tables.push(run_info("Run/runInfo"));
     let found = survey(&[&waveforms(&[0], &tables)], ALL, BUFFERS).unwrap();
     let copied = |city| found.truth.copied_configs(city).map(|(name, _)| name).collect::<Vec<_>>();

@@ -10,8 +10,9 @@ fn by_zlib(bytes: &[u8], level: i32) -> Vec<u8> {
     let mut packed = vec![0; bytes.len() + bytes.len() / 8 + 64];
     let mut size = packed.len() as _;
     // SAFETY: each length is that of its buffer.
-    let status =
-        unsafe { libz_sys::compress2(packed.as_mut_ptr(), &mut size, bytes.as_ptr(), bytes.len() as _, level) };
+    let status = unsafe {
+        libz_sys::compress2(packed.as_mut_ptr(), &mut size, bytes.as_ptr(), bytes.len() as _, level)
+    };
     assert_eq!(status, libz_sys::Z_OK);
     packed[..size as usize].to_vec()
 }

@@ -11,8 +11,12 @@ const HITS: Reads = Reads::Hits { wi: 22.4e-6, radius: 100.0 };
 /// Each is an event id, a particle, the hit's number and x.
 fn hits(rows: &[[i64; 4]]) -> (&'static str, Table) {
     let names = ["event_id", "particle_id", "hit_id", "x"].into_iter().enumerate();
-    let mut table = Table::new(names.map(|(at, name)| Column::of_integers(name, rows.iter().map(|row| row[at]))).collect::<Vec<_>>());
-    ["y", "z", "time", "energy"].into_iter().for_each(|name| table.put(Column::of_floats(name, vec![0.01; rows.len()])));
+    let mut table = Table::new(
+        names.map(|(at, name)| Column::of_integers(name, rows.iter().map(|row| row[at]))).collect::<Vec<_>>(),
+    );
+    ["y", "z", "time", "energy"]
+        .into_iter()
+        .for_each(|name| table.put(Column::of_floats(name, vec![0.01; rows.len()])));
     table.put(Column::of_texts("label", rows.iter().map(|row| if row[3] < 0 { "GAP" } else { "ACTIVE" })));
     ("MC/hits", table)
 }
@@ -64,7 +68,10 @@ fn a_choice_of_borders_is_settled_by_distance_and_warned_of() {
 
 #[test]
 fn rows_that_could_be_either_events_are_warned_of() {
-    assert_eq!(parted(&[[1, 1, 0, 10], [2, 1, 0, 20]], &[1, 2, 1, 2], &[0, 0, 1, 1]), (vec![vec![10], vec![20]], true));
+    assert_eq!(
+        parted(&[[1, 1, 0, 10], [2, 1, 0, 20]], &[1, 2, 1, 2], &[0, 0, 1, 1]),
+        (vec![vec![10], vec![20]], true)
+    );
 }
 
 #[test]
@@ -74,7 +81,11 @@ fn an_event_that_is_merely_listed_twice_stays_whole() {
 
 #[test]
 fn the_census_counts_events_that_cannot_give_light() {
-    let made = Made::of(&[hits(&[[0, 1, 0, -1], [1, 1, 0, 100], [2, 1, 0, 100], [2, 1, 1, 99], [3, 1, 0, -1]])]);
+    let made =
+        Made::of(&[hits(&[[0, 1, 0, -1], [1, 1, 0, 100], [2, 1, 0, 100], [2, 1, 1, 99], [3, 1, 0, -1]])]);
     let census = survey(&[&made], 0..3, HITS).unwrap().census;
-    assert_eq!((census.without_active, census.outside_radius, census.labels.join(" ")), (1, 1, "GAP ACTIVE".into()));
+    assert_eq!(
+        (census.without_active, census.outside_radius, census.labels.join(" ")),
+        (1, 1, "GAP ACTIVE".into())
+    );
 }

@@ -1,10 +1,11 @@
 //! Opening the inputs of a run.
 
-use crate::failure::{NativeWarning, Outcome, warnings, whole};
+use crate::failure::{Failure, Outcome, whole};
 use crate::slot::Slot;
+use crate::survey::NativeSurvey;
 use crate::table::NativeTable;
 use crate::work::{Promise, Work};
-use detsim_io::input::{BatchReader, Input, Reads, Survey};
+use detsim_io::input::{BatchReader, Input, Nodes, Reads, Survey};
 use detsim_io::output::TruthPlan;
 use napi::Env;
 use napi_derive::napi;
@@ -18,23 +19,56 @@ pub struct NativeInput {
 }
 
 #[napi(object)]
-pub struct NativeChoice {
-    pub start: f64,
-    pub stop: Option<f64>,
+pub struct NativeHitChecks {
     /// The energy per electron, which tells which events are too large.
     pub wi: f64,
-    /// Also read what only an output needs.
-    pub all_truth: bool,
+    /// In mm. The census counts the events that lie wholly beyond it.
+    pub radius: Option<f64>,
 }
 
 #[napi(object)]
-#[derive(Clone)]
-pub struct NativeSurvey {
-    /// The events in the range.
-    pub events: f64,
-    /// All events of each input, up to the one in which the range ends.
-    pub events_per_input: Vec<f64>,
-    pub warnings: Vec<NativeWarning>,
+pub struct NativeBufferChoice {
+    /// False leaves `/MC` alone.
+    pub truth: bool,
+}
+
+/// The paths of arrays and tables to read by buffer.
+#[napi(object)]
+pub struct NativeNodes {
+    pub arrays: Vec<String>,
+    pub tables: Vec<String>,
+}
+
+/// At most one of `hits`, `photons`, `buffers` and `nodes` says what to read. With none, it is just the truth.
+#[napi(object)]
+pub struct NativeChoice {
+    pub start: f64,
+    pub stop: Option<f64>,
+    pub hits: Option<NativeHitChecks>,
+    pub photons: Option<bool>,
+    pub buffers: Option<NativeBufferChoice>,
+    pub nodes: Option<NativeNodes>,
+    /// Also read what only an output needs.
+    pub all_truth: bool,
+    /// An output stores names as text, even if the inputs have codes.
+    pub labels_as_text: Option<bool>,
+}
+
+impl NativeChoice {
+    fn reads(self) -> Outcome<Reads> {
+        Ok(match (self.hits, self.photons == Some(true), self.buffers, self.nodes) {
+            (Some(NativeHitChecks { wi, radius }), false, None, None) => {
+                Reads::Hits { wi, radius: radius.unwrap_or(f64::INFINITY) }
+            }
+            (None, true, None, None) => Reads::Photons,
+            (None, false, Some(NativeBufferChoice { truth }), None) => Reads::Buffers { truth },
+            (None, false, None, Some(NativeNodes { arrays, tables })) => {
+                Reads::Nodes(Nodes { arrays, tables })
+            }
+            (None, false, None, None) => Reads::Truth,
+            _ => return Err(Failure::argument("an input is read in only one way")),
+        })
+    }
 }
 
 #[napi]
@@ -67,7 +101,7 @@ impl Work {
         inputs: Vec<NativeInput>,
         choice: NativeChoice,
     ) -> Promise<'env> {
-        let NativeChoice { start, stop, wi, all_truth } = choice;
+        let NativeChoice { start, stop, all_truth, labels_as_text, .. } = choice;
         self.start(env, move |compute| {
             let convert = |NativeInput { name, hits }| {
                 Ok(Input { name, hits: hits.map(|hits| hits.to_table().map(Arc::new)).transpose()? })
@@ -75,12 +109,11 @@ impl Work {
             let inputs = inputs.into_iter().map(convert).collect::<Outcome<_>>()?;
             let stop = stop.map_or(Ok(usize::MAX), |stop| whole("the event to stop at", stop))?;
             let mut found =
-                Survey::new(inputs, whole("the first event", start)?..stop, Reads::Hits { wi }, compute)?;
-            let survey = NativeSurvey {
-                events: found.events() as f64,
-                events_per_input: found.events_per_input.iter().map(|&events| events as f64).collect(),
-                warnings: warnings(&found.warnings),
-            };
+                Survey::new(inputs, whole("the first event", start)?..stop, choice.reads()?, compute)?;
+            if labels_as_text == Some(true) {
+                found.truth.write_labels_as_text();
+            }
+            let survey = NativeSurvey::from(&found);
             let reader = Slot::new(BatchReader::new(&mut found, all_truth));
             Ok(NativeReader { reader, survey, plan: Arc::new(found.truth) })
         })

@@ -15,6 +15,8 @@ pub mod run;
 pub mod sensors;
 mod slot;
 pub mod states;
+pub mod stored_events;
+pub mod survey;
 pub mod table;
 pub mod table_handles;
 mod tasks;

@@ -17,7 +17,7 @@ export const detsim: City<Config> = {
     ...SIGNAL_FILTER,
   },
   counts: "events",
-  reads: (config) => ({ wi: config.physics_params.wi }),
+  reads: (config) => ({ hits: { wi: config.physics_params.wi } }),
 
   async prepare(config, context) {
     const apparatus = await loadApparatus(config, context, context.problems);
@@ -29,6 +29,7 @@ export const detsim: City<Config> = {
       files: apparatus.files,
       checksums: checksums(apparatus),
       rows: apparatusRows(apparatus),
+      reads: { hits: { wi: config.physics_params.wi, radius: apparatus.tables.pmt.radius } },
       build: () => city,
     };
   },

@@ -25,6 +25,8 @@ export interface CheckReport {
     readonly events: number;
     readonly start: number;
     readonly stop: number;
+    /** The positions of buffers that belong to the same event as the one before, if there are any. */
+    readonly continuing?: readonly number[];
   }[];
   /** The files of the detector and of the tables. */
   readonly apparatusFiles: readonly string[];
@@ -67,7 +69,7 @@ export async function checkLegs(legs: Legs, options: LegsOptions & OutputCheckOp
       const prefix = place > 0 ? `${city.schema.city}.` : "";
       for (const [name, sum] of prepared.checksums) checksums[prefix + name] = sum;
     }
-    const inputs = withinRange(paths, whole?.eventsPerInput ?? [], event_range);
+    const inputs = withinRange(whole?.files.slice(0, paths.length) ?? [], event_range);
     return { problems: problems.found, inputs, apparatusFiles, checksums };
   } finally {
     await session.close();
@@ -88,16 +90,12 @@ async function drain(
   }
 }
 
-function withinRange(
-  paths: readonly string[],
-  counts: readonly number[],
-  range: EventRange,
-): CheckReport["inputs"] {
+function withinRange(files: readonly Addon.NativeInputFile[], range: EventRange): CheckReport["inputs"] {
   let before = 0;
-  return counts.slice(0, paths.length).map((events, at) => {
+  return files.map(({ name, events, continuing }) => {
     const within = (position: number) => Math.max(0, Math.min(events, position - before));
     const [start, stop] = [within(range.start), within(range.stop ?? Number.POSITIVE_INFINITY)];
     before += events;
-    return { path: paths[at] ?? "", events, start, stop };
+    return { path: name, events, start, stop, ...(continuing.length > 0 && { continuing }) };
   });
 }

@@ -38,6 +38,9 @@ export type Upstream =
       readonly feed: NonNullable<Addon.NativeCity["feed"]>;
     };
 
+/** What a city takes from its input files. */
+export type Reads = Omit<Addon.NativeChoice, "start" | "stop" | "allTruth">;
+
 /** A city whose constants are loaded. */
 export interface Prepared {
   /** As it is to be recorded: it names what was really used. */
@@ -48,6 +51,8 @@ export interface Prepared {
   readonly checksums: Rows;
   /** Any other rows of `/config`. */
   readonly rows?: Rows;
+  /** Wins over the city's `reads`, for what depends on the constants. */
+  readonly reads?: Reads;
   /** Checks that its input suits it, before the first event. */
   build(upstream: Upstream): Addon.NativeCity | Promise<Addon.NativeCity>;
 }
@@ -60,7 +65,7 @@ export interface City<Config extends CommonConfig = CommonConfig> {
   /** What its `event_range` and its filters count. */
   readonly counts: "events" | "buffers";
   /** What to take from the input files, if it is the first city. */
-  reads(config: Config): Omit<Addon.NativeChoice, "start" | "stop" | "allTruth">;
+  reads(config: Config): Reads;
   /** Gives nothing after reporting a problem. */
   prepare(config: Config, context: Context): Promise<Prepared | undefined>;
 }

@@ -39,7 +39,7 @@ export async function* openFrames(
   };
   for await (const frame of hitFrames(source, "hits")) {
     const reader = await open(frame);
-    seen += reader.survey.eventsPerInput[0] ?? 0;
+    seen += reader.survey.files[0]?.events ?? 0;
     yield reader;
     if (stop !== undefined && seen >= stop) return;
   }

@@ -9,7 +9,7 @@ import type { Warning } from "../../libraries/warnings.js";
 import { resolveInputFiles } from "../config/input-files.js";
 import { defineConfigOf } from "../config/load.js";
 import type { CommonConfig } from "../config/types.js";
-import type { ApparatusOptions, City, Legs, Prepared, Upstream } from "./city.js";
+import type { ApparatusOptions, City, Legs, Prepared, Reads, Upstream } from "./city.js";
 import type { ConveyorOptions, Feeder } from "./conveyor.js";
 import { carry, Itinerary } from "./flow.js";
 import { inputsAt, openFrames } from "./inputs.js";
@@ -48,6 +48,7 @@ export class Session {
   readonly problems = new Problems();
   /** Freed by hand, since the garbage collector would take its time. */
   readonly #open = new Set<{ close(): unknown }>();
+  #preparedReads: Reads | undefined;
 
   constructor(
     legs: Legs,
@@ -104,6 +105,7 @@ export class Session {
         return prepared ? [{ ...stop, prepared }] : [];
       }),
     );
+    this.#preparedReads = all[0]?.[0]?.prepared.reads;
     return all.every((found) => found.length > 0) ? all.flat() : undefined;
   }
 
@@ -119,7 +121,7 @@ export class Session {
     allTruth: boolean,
     range = this.first.config.event_range,
   ): Promise<Inputs> {
-    const choice = { ...range, ...this.first.city.reads(this.first.config), allTruth };
+    const choice = { ...range, ...this.first.city.reads(this.first.config), ...this.#preparedReads, allTruth };
     const { hits, signal } = this.options;
     if (hits === undefined) {
       const inputs = await inputsAt(paths);

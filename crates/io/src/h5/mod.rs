@@ -15,9 +15,9 @@ mod stored_array;
 mod table_reader;
 mod table_writer;
 
+pub use crate::codec::Cells;
 pub use array_reader::ArrayReader;
 pub use chunks::{StoredChunks, create_chunked, write_chunk};
-pub use crate::codec::Cells;
 pub use layout::element_kind;
 pub use nodes::{node_type, readable_dataset};
 pub use pandas::read_frame;

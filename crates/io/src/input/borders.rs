@@ -55,7 +55,9 @@ pub(super) fn borders(
     // Hits begin with number 0, far from the last event's. Other rows begin as the first event's do.
     let place = numbers(table, &["x", "y", "z"])?;
     let border = |row: usize| {
-        let distance = |columns, from| cells(columns, from).zip(cells(columns, row)).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
+        let distance = |columns, from| {
+            cells(columns, from).zip(cells(columns, row)).map(|(a, b)| (a - b) * (a - b)).sum::<f64>()
+        };
         let likeness = match place.is_empty() {
             true => (distance(&group, 0) == 0.0, -distance(&group, 0)),
             false => (cells(&order, row).all(|number| number <= 0.0), distance(&place, row - 1)),

@@ -18,7 +18,8 @@ pub struct Made(pub String);
 impl Made {
     pub fn new(tables: &[(&str, Table)], more: impl FnOnce(&hdf5::File)) -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("detsim-input-{}-{}.h5", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let name =
+            format!("detsim-input-{}-{}.h5", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
         let made = Self(std::env::temp_dir().join(name).to_str().unwrap().into());
         let file = hdf5::File::create(&made.0).unwrap();
         for (node, table) in tables {
@@ -44,7 +45,9 @@ impl Drop for Made {
 }
 
 pub fn integers(columns: &[(&str, &[i64])]) -> Table {
-    Table::new(columns.iter().map(|(name, values)| Column::of_integers(name, values.to_vec())).collect::<Vec<_>>())
+    Table::new(
+        columns.iter().map(|(name, values)| Column::of_integers(name, values.to_vec())).collect::<Vec<_>>(),
+    )
 }
 
 pub fn pairs(names: [&str; 2], rows: &[[&str; 2]]) -> Table {
@@ -75,5 +78,8 @@ pub fn truth_of(batches: &[Batch], which: usize, column: &str) -> Vec<Vec<i64>> 
         let rows = batch.truth[which].of_events(&[place]);
         rows.find(column).map_or(Vec::new(), |column| column.integers().unwrap().into_owned())
     };
-    batches.iter().flat_map(|batch| (0..batch.events.len()).map(move |place| of_event(batch, place))).collect()
+    batches
+        .iter()
+        .flat_map(|batch| (0..batch.events.len()).map(move |place| of_event(batch, place)))
+        .collect()
 }
