@@ -31,6 +31,8 @@ export declare class NativePoints {
 export declare class NativeReader {
   get survey(): NativeSurvey
   close(): void
+  /** The next events, or just the one at `position`. The first `sparse` arrays come as counts. */
+  nextStored(work: Work, sparse: number, position?: number | undefined | null): Promise<NativeStoredBatch | null>
 }
 
 export declare class NativeRun {
@@ -123,13 +125,30 @@ export interface NativeBuffer {
   sipm: NativeCounts
 }
 
+export interface NativeBufferChoice {
+  /** False leaves `/MC` alone. */
+  truth: boolean
+}
+
+/** The events of hits in the range that can give no light, and the first labels of their files. */
+export interface NativeCensus {
+  withoutActive: number
+  outsideRadius: number
+  labels: Array<string>
+}
+
+/** At most one of `hits`, `photons`, `buffers` and `nodes` says what to read. With none, it is just the truth. */
 export interface NativeChoice {
   start: number
   stop?: number
-  /** The energy per electron, which tells which events are too large. */
-  wi: number
+  hits?: NativeHitChecks
+  photons?: boolean
+  buffers?: NativeBufferChoice
+  nodes?: NativeNodes
   /** Also read what only an output needs. */
   allTruth: boolean
+  /** An output stores names as text, even if the inputs have codes. */
+  labelsAsText?: boolean
 }
 
 /** Exactly one of the three lists is there. A `u64` keeps its bits, and a `bool` is 0 or 1. */
@@ -194,6 +213,13 @@ export interface NativeGeometry {
   radius: number
 }
 
+export interface NativeHitChecks {
+  /** The energy per electron, which tells which events are too large. */
+  wi: number
+  /** In mm. The census counts the events that lie wholly beyond it. */
+  radius?: number
+}
+
 export interface NativeHits {
   x: Float64Array
   y: Float64Array
@@ -208,6 +234,22 @@ export interface NativeHits {
 export interface NativeInput {
   name: string
   hits?: NativeTable
+}
+
+export interface NativeInputFile {
+  name: string
+  /** All that it holds of what the range counts. */
+  events: number
+  hasTruth: boolean
+  /** Whether it has `/Run/eventMap`. */
+  mapped: boolean
+  runNumber?: number
+  /** For true waveforms, of the PMTs and of the SiPMs. */
+  shapes: [sensors: number, samples: number][]
+  /** In ns, where the file tells them. */
+  widths: [pmt: number | null, sipm: number | null]
+  /** The positions of the buffers that belong to the same event as the one before. */
+  continuing: Array<number>
 }
 
 export interface NativeLimit {
@@ -231,6 +273,12 @@ export interface NativeNode {
   element?: string
   filters: Array<string>
   storedBytes: number
+}
+
+/** The paths of arrays and tables to read by buffer. */
+export interface NativeNodes {
+  arrays: Array<string>
+  tables: Array<string>
 }
 
 export interface NativeOutputOptions {
@@ -319,6 +367,24 @@ export interface NativeRunOptions {
   keepElectrons: boolean
 }
 
+export interface NativeSamples {
+  sensors: number
+  samples: number
+  values: Int16Array
+}
+
+/** A sensor that has a position or a row in an input of photons. */
+export interface NativeSeenSensor {
+  id: number
+  name?: string
+  /** Of its bins, in ns. */
+  width?: number
+  /** Whether it has a row in an event of the range. */
+  lit: boolean
+  /** The place in `files` of an input that has it. */
+  input: number
+}
+
 export interface NativeSensors {
   sensor_id: Int32Array
   x: Float64Array
@@ -345,6 +411,31 @@ export type NativeState =
   | { state: 'triggered'; buffers: Array<NativeBuffer> }
   | { state: 'stopped'; filter: string }
 
+export interface NativeStoredBatch {
+  hits: NativeTable
+  events: Array<NativeStoredEvent>
+}
+
+/** Its arrays and tables are in the order in which they were asked for. */
+export interface NativeStoredBuffer {
+  number: number
+  timestamp: number
+  position: number
+  counts: Array<NativeCounts>
+  samples: Array<NativeSamples>
+  tables: Array<NativeTable>
+}
+
+export interface NativeStoredEvent {
+  id: number
+  /** Its number of rows in the batch's hits. */
+  hits: number
+  /** If the reader has all truth. */
+  particles?: NativeTable
+  sensorResponse?: NativeTable
+  buffers: Array<NativeStoredBuffer>
+}
+
 /** A light table as it is stored, whether or not it would load. */
 export interface NativeStoredTable {
   kind: 'S1' | 'S2' | 'PSF'
@@ -355,10 +446,12 @@ export interface NativeStoredTable {
 }
 
 export interface NativeSurvey {
-  /** The events in the range. */
+  /** What the range counts and holds: buffers for a city that reads those, and otherwise events. */
   events: number
-  /** All events of each input, up to the one in which the range ends. */
-  eventsPerInput: Array<number>
+  /** Each input, up to the one in which the range ends. */
+  files: Array<NativeInputFile>
+  sensors: Array<NativeSeenSensor>
+  census: NativeCensus
   warnings: Array<NativeWarning>
 }
 

@@ -322,11 +322,20 @@ const output = at("whole.h5");
 await run(modelConfig("new", { files_in: writeHitRows(at("hits.h5"), [{ event_id: 1 }]), file_out: output }));
 survives("readTable", [output, "/MC/hits", 0, 1], entries.readTable);
 survives("readWaveforms", [output, "/pmtrd", 0], entries.readWaveforms);
-const byBuffer = { start: 0, nodes: { arrays: ["/pmtrd", "/sipmrd"], tables: ["/Filters/signal"] }, allTruth: true };
-survives("NativeReader.nextStored", [byBuffer, 1, 0], async (chosen, sparse, position) => {
-  const reader = await work.openInputs([{ name: output }], chosen);
-  await reader.nextStored(work, sparse, position).finally(() => reader.close());
-}, 60);
+const byBuffer = {
+  start: 0,
+  nodes: { arrays: ["/pmtrd", "/sipmrd"], tables: ["/Filters/signal"] },
+  allTruth: true,
+};
+survives(
+  "NativeReader.nextStored",
+  [byBuffer, 1, 0],
+  async (chosen, sparse, position) => {
+    const reader = await work.openInputs([{ name: output }], chosen);
+    await reader.nextStored(work, sparse, position).finally(() => reader.close());
+  },
+  60,
+);
 survives("listNodes", [output], entries.listNodes, 30);
 survives(
   "Work.mergeOutputs",

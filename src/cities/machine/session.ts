@@ -121,7 +121,12 @@ export class Session {
     allTruth: boolean,
     range = this.first.config.event_range,
   ): Promise<Inputs> {
-    const choice = { ...range, ...this.first.city.reads(this.first.config), ...this.#preparedReads, allTruth };
+    const choice = {
+      ...range,
+      ...this.first.city.reads(this.first.config),
+      ...this.#preparedReads,
+      allTruth,
+    };
     const { hits, signal } = this.options;
     if (hits === undefined) {
       const inputs = await inputsAt(paths);

@@ -84,16 +84,19 @@ test("extra columns, wide times and long names are kept", async () => {
   ]);
 });
 
-test("a later stage's output works as an input, and its other /config tables are copied", async () => {
+test("a later stage's output works as an input, and of its /config only a user's own tables are copied", async () => {
   const settings = (value: string) => ({ variable: ["origin"], value: [value] });
   const later = writeHitRows(at("irene.h5"), [{ event_id: 5 }], {
     "Run/eventMap": { evt_number: BigInt64Array.of(65n), nexus_evt: BigInt64Array.of(5n) },
     "config/detsim": settings("old"),
-    "config/irene": settings("=kept"),
+    "config/hypathia": settings("later"),
+    "config/irene": settings("later"),
+    "config/notes": settings("=kept"),
     "PMAPS/S2": { event: Int32Array.of(65) },
   });
   await runModel(later, { run_number: -7 });
-  expect(rowsOf(out, "config/irene")).toEqual([{ variable: "origin", value: "=kept" }]);
+  expect(withFile(out, (file) => file.get("config").keys())).toEqual(["detsim", "notes"]);
+  expect(rowsOf(out, "config/notes")).toEqual([{ variable: "origin", value: "=kept" }]);
   expect(columnOf(out, "config/detsim", "variable")).not.toContain("origin");
   expect(rowsOf(out, "config/detsim")).toContainEqual({ variable: "sha256.sipm_psf", value: "model" });
   expect(rowsOf(out, "Run/eventMap")).toEqual([{ evt_number: 65, nexus_evt: 5 }]);
@@ -187,8 +190,16 @@ describeWithData("outputs of the reference files", () => {
         initial_momentum_y: old.momentum[1],
       },
     });
+    const renamed = {
+      "/Geometry/PmtR11410/binning": "PmtR11410_binning",
+      "/Geometry/SiPMSensl/binning": "SiPM_binning",
+    };
     expect(rowsOf(out, "MC/configuration")).toEqual(
-      rowsOf(source, "MC/configuration").map((row) => ({ ...row, file_index: 0 })),
+      rowsOf(source, "MC/configuration").map(({ param_key, param_value }) => ({
+        param_key: renamed[param_key] ?? param_key,
+        param_value,
+        file_index: 0,
+      })),
     );
   });
 
