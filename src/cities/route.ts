@@ -9,7 +9,7 @@ import { type LegsOptions, runLegs } from "./machine/run.js";
 import { pipeOf } from "./machine/steps.js";
 import type { Summary } from "./machine/summary.js";
 
-const CITIES: Readonly<Partial<Record<CityName, City>>> = { detsim };
+export const CITIES: Readonly<Partial<Record<CityName, City>>> = { detsim };
 
 /** The first city reads `files_in`, and the last writes `file_out`. Only hypathia and diomira can be joined. */
 export interface Route<Stop = CityConfig> {

@@ -2,16 +2,18 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
-import { type ConfigInput, defineConfig } from "../../cities/config/index.js";
+import { type CityName, SCHEMAS } from "../../cities/config/index.js";
 import { writeSafely } from "../../files/safe-output.js";
 import { InputError, messageOf } from "../../libraries/errors.js";
 import { readTextFile } from "../../libraries/text/read-text.js";
 import type { Fingerprint } from "./fingerprint.js";
 import type { BatchFolder } from "./folder.js";
+import { type PinnedCity, type PinnedRoute, settingsOfRoute } from "./pinned-route.js";
 import type { Shard, Split } from "./split.js";
 
 const FORMAT = "detsim-batch";
-const FORMAT_VERSION = 1;
+/** A batch of detsim alone keeps format 1. Format 2 adds `city` and `joined`, which an older reader would miss. */
+const FORMAT_VERSION = 2;
 export const MAX_MANIFEST_BYTES = 2 ** 28;
 
 export interface Plan {
@@ -19,10 +21,13 @@ export interface Plan {
   readonly version: string;
   /** Its `COUNTS_VERSION`. Release 0.1.0 recorded none. */
   readonly countsVersion?: number;
-  /** With its seed, and with absolute paths that name no variable. It has no `files_in`. */
-  readonly config: Omit<ConfigInput, "files_in"> & { readonly seed: number };
+  /** The city that reads the inputs, unless it is detsim. */
+  readonly city?: CityName | undefined;
+  /** That city's. */
+  readonly config: PinnedCity["config"];
+  readonly joined?: PinnedCity | undefined;
   readonly split: Split;
-  /** The detector's and the light tables' files. */
+  /** The files of the cities' constants: detectors, databases and light tables. */
   readonly apparatus: readonly Fingerprint[];
   /** The files that the event range touches, in the order of one run. */
   readonly inputs: readonly (Fingerprint & { readonly events: number })[];
@@ -37,6 +42,11 @@ export interface Manifest extends Plan {
   /** A checksum of the plan, which every shard's output carries. */
   readonly id: string;
 }
+
+export const routeOf = ({ city = "detsim", config, joined }: Plan): PinnedRoute => ({
+  first: { city, config },
+  joined,
+});
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -53,7 +63,8 @@ function idOf(plan: object): string {
 
 export async function writeManifest(folder: BatchFolder, plan: Plan): Promise<Manifest> {
   const manifest = { id: idOf(plan), ...plan };
-  const text = JSON.stringify({ format: FORMAT, format_version: FORMAT_VERSION, ...manifest }, null, 2);
+  const format_version = plan.city || plan.joined ? FORMAT_VERSION : 1;
+  const text = JSON.stringify({ format: FORMAT, format_version, ...manifest }, null, 2);
   await writeSafely(folder.manifest, [], (partial) => writeFile(partial, `${text}\n`));
   return manifest;
 }
@@ -61,6 +72,8 @@ export async function writeManifest(folder: BatchFolder, plan: Plan): Promise<Ma
 type Rule = (value: unknown) => boolean;
 const text: Rule = (value) => typeof value === "string";
 const count: Rule = (value) => Number.isSafeInteger(value) && Number(value) >= 0;
+const city: Rule = (value) => typeof value === "string" && Object.hasOwn(SCHEMAS, value);
+const optional = (rule: Rule) => (value: unknown) => value === undefined || rule(value);
 const listOf = (rule: Rule) => (value: unknown) => Array.isArray(value) && value.every(rule);
 const record = (rules: Record<string, Rule>) => (value: unknown) =>
   isObject(value) && Object.entries(rules).every(([key, rule]) => rule(value[key]));
@@ -68,8 +81,10 @@ const record = (rules: Record<string, Rule>) => (value: unknown) =>
 const FINGERPRINT = { path: text, bytes: count, stamp: text, sha256: text };
 const RULES: Record<keyof Plan, Rule> = {
   version: text,
-  countsVersion: (value) => value === undefined || count(value),
+  countsVersion: optional(count),
+  city: optional(city),
   config: record({ seed: count }),
+  joined: optional(record({ city, config: record({ seed: count }) })),
   split: record({ by: (by) => by === "files" || by === "events", size: count }),
   apparatus: listOf(record(FINGERPRINT)),
   inputs: listOf(record({ ...FINGERPRINT, events: count })),
@@ -93,9 +108,9 @@ export async function readManifest({ path, manifest: file }: BatchFolder): Promi
   if (!isObject(stored) || stored.format !== FORMAT)
     throw new InputError(`${file} is not a manifest of detsim; use another folder`);
   const { format: _, format_version: formatVersion, id, ...rest } = stored;
-  if (formatVersion !== FORMAT_VERSION) {
+  if (formatVersion !== 1 && formatVersion !== FORMAT_VERSION) {
     throw new InputError(
-      `${file} has format ${JSON.stringify(formatVersion)}, and this detsim reads format ${FORMAT_VERSION}; use the detsim that wrote it`,
+      `${file} has format ${JSON.stringify(formatVersion)}, and this detsim reads formats 1 and ${FORMAT_VERSION}; use the detsim that wrote it`,
     );
   }
   const [faulty] = Object.entries(RULES).find(([key, rule]) => !rule(rest[key])) ?? [];
@@ -103,6 +118,6 @@ export async function readManifest({ path, manifest: file }: BatchFolder): Promi
   if (id !== idOf(rest)) throw damaged("was changed after it was written");
   // Every key has passed its rule.
   const manifest = { id, ...(rest as unknown as Plan) };
-  defineConfig(manifest.config);
+  settingsOfRoute(routeOf(manifest));
   return manifest;
 }

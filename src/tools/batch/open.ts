@@ -1,6 +1,6 @@
 // Gives a command a batch's folder to itself, with a manifest that matches the configuration.
 import { existsSync } from "node:fs";
-import type { Config } from "../../cities/config/index.js";
+import type { Route } from "../../cities/route.js";
 import { checkOutput } from "../../files/safe-output.js";
 import { DetsimError, OutputError } from "../../libraries/errors.js";
 import { Attempts, SILENCE_MINUTES, whoMade } from "./attempts.js";
@@ -19,29 +19,29 @@ function lock(folder: BatchFolder): () => void {
   );
 }
 
-async function manifestFor(folder: BatchFolder, config: Config, options: PlanOptions): Promise<Manifest> {
+async function manifestFor(folder: BatchFolder, route: Route, options: PlanOptions): Promise<Manifest> {
   if (existsSync(folder.manifest)) {
     const manifest = await readManifest(folder);
-    await requireUnchanged(config, manifest, folder, options);
+    await requireUnchanged(route, manifest, folder, options);
     return manifest;
   }
   // It would count as done.
   const stray = namesIn(folder.path).find(isShardFile);
   if (stray) throw new OutputError(`${folder.path} holds ${stray} but no manifest; use another folder`);
   checkOutput(folder.manifest);
-  return writeManifest(folder, await makePlan(config, options));
+  return writeManifest(folder, await makePlan(route, options));
 }
 
 /** Plans the batch, unless that was done before, and keeps other `batch` commands out while `work` runs. */
 export async function withBatch(
   folder: BatchFolder,
-  config: Config,
+  route: Route,
   options: PlanOptions,
   work: (manifest: Manifest) => Promise<void>,
 ): Promise<void> {
   const unlock = lock(folder);
   try {
-    await work(await manifestFor(folder, config, options));
+    await work(await manifestFor(folder, route, options));
   } finally {
     unlock();
   }

@@ -1,19 +1,9 @@
 // Makes a batch's plan, and tells whether a configuration and its files still match one.
 import { basename, dirname } from "node:path";
 import { freshSeed } from "../../addon/random/seed.js";
-import { check } from "../../cities/calls.js";
-import {
-  type Config,
-  defineConfig,
-  escapePath,
-  expandPath,
-  flattenConfig,
-  resolveInputFiles,
-} from "../../cities/config/index.js";
-import { TABLE_KEYS } from "../../cities/detsim/fit.js";
+import { type CityName, resolveInputFiles } from "../../cities/config/index.js";
 import { Problems } from "../../cities/machine/problems.js";
-import { BUILT_IN_PREFIX, builtInNamed } from "../../detector/built-in.js";
-import { loadDetector } from "../../detector/detector.js";
+import { checkRoute, type Route } from "../../cities/route.js";
 import { absolutePath } from "../../files/safe-output.js";
 import { ConfigError, InputError } from "../../libraries/errors.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
@@ -21,7 +11,8 @@ import { COUNTS_VERSION, UNRECORDED_COUNTS_VERSION, version } from "../../packag
 import { changesIn, type Fingerprint, fingerprintOf, stampOf } from "./fingerprint.js";
 import { type BatchFolder, isShardFile } from "./folder.js";
 import { bulleted, counted } from "./lists.js";
-import type { Manifest, Plan } from "./manifest.js";
+import { type Manifest, type Plan, routeOf } from "./manifest.js";
+import { citiesOf, nameOfRoute, pinnedRoute, settingsOfRoute } from "./pinned-route.js";
 import { type Span, type Split, splitInputs } from "./split.js";
 
 export interface PlanOptions extends WarningOptions {
@@ -32,27 +23,13 @@ export interface PlanOptions extends WarningOptions {
   readonly onFile?: ((done: number, total: number) => void) | undefined;
 }
 
-/** The settings that decide the output, in a form that needs no working directory and no variable. */
-async function pinned(config: Config, seed: number): Promise<Plan["config"]> {
-  const { files_in: _in, file_out: _out, threads: _threads, ...kept } = config;
-  const pin = (path: string) => escapePath(absolutePath(path));
-  const tables = Object.values(TABLE_KEYS).map((key) => [
-    key,
-    config[key].trim().toLowerCase() === "model" ? "model" : pin(expandPath(config[key], key)),
-  ]);
-  const { name, path } = await loadDetector(expandPath(config.detector_db, "detector_db"), {
-    runNumber: config.run_number,
-  });
-  const detector = path ? pin(path) : `${BUILT_IN_PREFIX}${builtInNamed(name)}`;
-  return { ...kept, ...Object.fromEntries(tables), detector_db: detector, seed };
-}
-
-export async function makePlan(config: Config, options: PlanOptions): Promise<Plan> {
+export async function makePlan(route: Route, options: PlanOptions): Promise<Plan> {
   const { split = { by: "files", size: 1 }, signal, onWarning } = options;
+  const { config } = route.first;
   // `check` reports a faulty list of files, with everything else that is wrong.
   const paths = await resolveInputFiles(config.files_in).catch(() => []);
   const stampsBefore = new Map(paths.map((path) => [path, stampOf(path).stamp]));
-  const report = await check(config, { output: false, signal, onWarning });
+  const report = await checkRoute(route, { output: false, signal, onWarning });
   if (report.problems.length > 0) {
     const problems = new Problems();
     problems.found.push(...report.problems);
@@ -76,10 +53,13 @@ export async function makePlan(config: Config, options: PlanOptions): Promise<Pl
     before += events;
   }
   const apparatusPaths = [...new Set(report.apparatusFiles.map(absolutePath))];
+  const { first, joined } = await pinnedRoute(route, freshSeed());
   return {
     version,
     countsVersion: COUNTS_VERSION,
-    config: await pinned(config, config.seed ?? freshSeed()),
+    city: first.city === "detsim" ? undefined : first.city,
+    config: first.config,
+    joined,
     split,
     apparatus: await Promise.all(apparatusPaths.map((path) => fingerprintOf(path, signal))),
     inputs,
@@ -91,28 +71,26 @@ export async function makePlan(config: Config, options: PlanOptions): Promise<Pl
 
 const describeSplit = ({ by, size }: Split) => `${counted(size, by.slice(0, -1))} a shard`;
 
-async function changedSettings(
-  config: Config,
-  manifest: Manifest,
-  split = manifest.split,
-): Promise<string[]> {
-  const rowsOf = (settings: Plan["config"], itsSplit: Split) =>
-    new Map([
-      ...flattenConfig(defineConfig(settings)).filter(([key]) => key !== "print_mod"),
-      ["the split", describeSplit(itsSplit)],
-    ]);
-  const planned = rowsOf(manifest.config, manifest.split);
-  const now = rowsOf(await pinned(config, config.seed ?? manifest.config.seed), split);
+async function changedSettings(route: Route, manifest: Manifest, split = manifest.split): Promise<string[]> {
+  const [was, is] = [routeOf(manifest), route].map((one) => nameOfRoute(citiesOf<{ city: CityName }>(one)));
+  if (was !== is) return [`it was a batch of ${was}, and is now one of ${is}`];
+  const planned = settingsOfRoute(routeOf(manifest)).set("the split", describeSplit(manifest.split));
+  const now = settingsOfRoute(await pinnedRoute(route, manifest.config.seed)).set(
+    "the split",
+    describeSplit(split),
+  );
   return [...new Set([...planned.keys(), ...now.keys()])]
     .filter((key) => planned.get(key) !== now.get(key))
     .map((key) => `${key} was ${planned.get(key) ?? "unset"} and is now ${now.get(key) ?? "unset"}`);
 }
 
-async function changedList(config: Config, manifest: Manifest, folder: BatchFolder): Promise<string[]> {
+async function changedList({ first }: Route, manifest: Manifest, folder: BatchFolder): Promise<string[]> {
   const planned = [...[...manifest.skipped, ...manifest.inputs].map(({ path }) => path), ...manifest.unused];
   // A pattern such as *.h5 also matches the shards, if they are written beside the inputs.
   const isOwn = (path: string) => dirname(path) === folder.path && isShardFile(basename(path));
-  const now = (await resolveInputFiles(config.files_in)).map(absolutePath).filter((path) => !isOwn(path));
+  const now = (await resolveInputFiles(first.config.files_in))
+    .map(absolutePath)
+    .filter((path) => !isOwn(path));
   const [was, is] = [new Set(planned), new Set(now)];
   const changes = [
     ...now.filter((path) => !was.has(path)).map((path) => `${path} is a new input`),
@@ -138,15 +116,15 @@ export function requireSameCounts({ path }: BatchFolder, manifest: Manifest): vo
 }
 
 export async function requireUnchanged(
-  config: Config,
+  route: Route,
   manifest: Manifest,
   folder: BatchFolder,
   { split, signal }: PlanOptions,
 ): Promise<void> {
   requireSameCounts(folder, manifest);
-  const settings = await changedSettings(config, manifest, split);
+  const settings = await changedSettings(route, manifest, split);
   const files = [
-    ...(await changedList(config, manifest, folder)),
+    ...(await changedList(route, manifest, folder)),
     ...(await changesIn([...manifest.apparatus, ...manifest.skipped, ...manifest.inputs], signal)),
   ];
   if (settings.length > 0) throw new ConfigError(changeMessage(folder, [...settings, ...files]));

@@ -1,15 +1,22 @@
 // A batch's state in words.
+import { CITIES } from "../../cities/route.js";
 import type { BatchFolder } from "./folder.js";
 import { counted, formatNumbers, shardsCalled } from "./lists.js";
-import type { Manifest } from "./manifest.js";
+import { type Manifest, routeOf } from "./manifest.js";
+import { citiesOf, nameOfRoute } from "./pinned-route.js";
 import { type ShardStatus, STATES } from "./status.js";
 
 export const eventsIn = ({ shards }: Manifest): number => shards.reduce((sum, { events }) => sum + events, 0);
 
+/** What the batch's range and its shards count. */
+export const thingsIn = (manifest: Manifest): string =>
+  CITIES[routeOf(manifest).first.city]?.counts ?? "events";
+
 export function describeBatch(folder: BatchFolder, manifest: Manifest): string {
   const { shards, inputs, config } = manifest;
-  const events = `${counted(eventsIn(manifest), "event")} of ${counted(inputs.length, "file")}`;
-  return `${folder.path}: ${events} in ${counted(shards.length, "shard")}, seed ${config.seed}`;
+  const events = `${counted(eventsIn(manifest), thingsIn(manifest).slice(0, -1))} of ${counted(inputs.length, "file")}`;
+  const cities = manifest.city || manifest.joined ? ` for ${nameOfRoute(citiesOf(routeOf(manifest)))}` : "";
+  return `${folder.path}: ${events} in ${counted(shards.length, "shard")}${cities}, seed ${config.seed}`;
 }
 
 /** Shards with the same detail share a line. */

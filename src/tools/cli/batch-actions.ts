@@ -5,15 +5,16 @@ import { ConfigError, DetsimError } from "../../libraries/errors.js";
 import { BatchFolder } from "../batch/folder.js";
 import { bulleted, counted, shardsCalled } from "../batch/lists.js";
 import { type Launcher, type LocalOptions, runLocally, tellBatch } from "../batch/local.js";
-import { type Manifest, readManifest } from "../batch/manifest.js";
+import { type Manifest, readManifest, routeOf } from "../batch/manifest.js";
 import { withBatch } from "../batch/open.js";
-import { describeBatch, describeStatus, eventsIn } from "../batch/report.js";
+import { citiesOf } from "../batch/pinned-route.js";
+import { describeBatch, describeStatus, eventsIn, thingsIn } from "../batch/report.js";
 import { runShard } from "../batch/shard.js";
 import { submit, usableSbatchOptions } from "../batch/slurm/submit.js";
 import type { Split } from "../batch/split.js";
 import { type ShardStatus, type State, statusOf } from "../batch/status.js";
 import { interruptSignal } from "./interrupts.js";
-import { type ConfigFlags, loadWithFlags } from "./options.js";
+import { type ConfigFlags, loadRoute } from "./options.js";
 import { formatSummary, print, printError, Reporter, showProgress } from "./terminal.js";
 
 export interface BatchFlags extends ConfigFlags {
@@ -66,7 +67,7 @@ async function runHere(
   const onProgress = (shard: number, events: number) => {
     done += events - (reached.get(shard) ?? 0);
     reached.set(shard, events);
-    showProgress({ done, total, things: "events" });
+    showProgress({ done, total, things: thingsIn(manifest) });
   };
   const failures: string[] = [];
   const onEnd = (shard: number, failure: string | undefined) => {
@@ -74,7 +75,7 @@ async function runHere(
     printError(`shard ${shard} ${failure ? "failed" : "is done"} (${++ended} of ${shards.length})`);
     onProgress(shard, eventsOf(shard));
   };
-  showProgress({ done, total, things: "events" });
+  showProgress({ done, total, things: thingsIn(manifest) });
   await runLocally(folder, shards, { ...options, launcher: LAUNCHER, onProgress, onEnd });
   if (failures.length > 0) {
     const heading = `${counted(failures.length, "shard")} failed; the same command runs what is missing:`;
@@ -100,12 +101,12 @@ export async function batch(path: string, flags: BatchFlags): Promise<void> {
     interruptSignal(),
     new BatchFolder(flags.outDir),
   ];
-  const config = await loadWithFlags(path, flags, reporter.onWarning);
+  const route = await loadRoute(undefined, path, flags, reporter.onWarning);
 
   const { onWarning } = reporter;
   const onFile = (done: number, total: number) => showProgress({ done, total, things: "files" });
 
-  await withBatch(folder, config, { split: splitOf(flags), signal, onWarning, onFile }, async (manifest) => {
+  await withBatch(folder, route, { split: splitOf(flags), signal, onWarning, onFile }, async (manifest) => {
     print(describeBatch(folder, manifest));
     if (flags.planOnly)
       return print(`Run each with \`detsim shard FOLDER N\`, N from 0 to ${manifest.shards.length - 1}.`);
@@ -121,7 +122,7 @@ export async function batch(path: string, flags: BatchFlags): Promise<void> {
         onSubmit: (array) => print(`Slurm job ${array.job}: ${shardsCalled(array.shards)}`),
       });
     } else if (missing.length > 0) {
-      const threads = config.threads ?? defaultThreads();
+      const threads = route.first.config.threads ?? route.joined?.config.threads ?? defaultThreads();
       await runHere(folder, manifest, missing, { jobs: flags.jobs ?? 1, threads, signal });
     }
     requireAllKnown(statuses);
@@ -132,8 +133,11 @@ export async function status(path: string, { json }: { json?: boolean }): Promis
   const folder = new BatchFolder(path);
   const manifest = await readManifest(folder);
   const shards = await statusOf(folder, manifest, new Reporter());
+  const cities = citiesOf(routeOf(manifest)).map(({ city }) => city);
   if (json)
-    print(JSON.stringify({ seed: manifest.config.seed, events: eventsIn(manifest), shards }, null, 2));
+    print(
+      JSON.stringify({ cities, seed: manifest.config.seed, events: eventsIn(manifest), shards }, null, 2),
+    );
   else print(`${describeBatch(folder, manifest)}\n${describeStatus(shards)}`);
   if (shards.some(({ state }) => state !== "done")) process.exitCode = 1;
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BatchFlags, ShardFlags } from "./batch-actions.js";
-import { wholeNumber, withConfigFlags } from "./options.js";
+import { wholeNumber, withConfigFlags, withJoinFlags } from "./options.js";
 
 const actions = () => import("./batch-actions.js");
 
@@ -11,14 +11,16 @@ function positiveNumber(text: string): number {
 
 export function addBatchCommand(program: Command): void {
   const another = (option: string, earlier: string[] = []) => [...earlier, option];
-  withConfigFlags(
-    program.command("batch").description("split a production into shards, and run those that are missing"),
+  withJoinFlags(
+    withConfigFlags(
+      program.command("batch").description("split a production into shards, and run those that are missing"),
+    ),
   )
-    .argument("<config>", "IC's .conf, or JSON")
+    .argument("<config>", "IC's .conf, or JSON, for any city")
     .requiredOption("--out-dir <folder>", "the folder for the manifest, the shards and their logs")
     .option("--files-per-shard <number>", "split by file; one file a shard is the default", positiveNumber)
     .addOption(
-      new Option("--events-per-shard <number>", "split by event count")
+      new Option("--events-per-shard <number>", "split by event count; hypathia and diomira count buffers")
         .argParser(positiveNumber)
         .conflicts("filesPerShard"),
     )

@@ -3,7 +3,6 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import {
   type CityConfig,
   type CityName,
-  type Config,
   loadAnyConfig,
   loadConfigOf,
   parseEventRange,
@@ -126,9 +125,3 @@ export async function loadRoute(
   const [first, joined] = await Promise.all(loads);
   return { first: first as CityConfig, joined };
 }
-
-export const loadWithFlags = async (
-  path: string,
-  flags: ConfigFlags,
-  onWarning: (warning: Warning) => void,
-) => (await loadRoute("detsim", path, flags, onWarning)).first.config as Config;

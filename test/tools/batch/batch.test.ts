@@ -237,6 +237,15 @@ describeWithData("the detector's and the tables' files", () => {
     return p;
   }
 
+  test("still give the models of a detector that is named, where IC is installed", async () => {
+    const p = await production(scratch, [2], { detector_db: "new" });
+    mkdirSync(p.at("invisible_cities/database"), { recursive: true });
+    symlinkSync(data("new/localdb.sqlite3"), p.at("invisible_cities/database/localdb.NEWDB.sqlite3"));
+    p.env.ICTDIR = p.cwd;
+    p.succeed(...BATCH);
+    await expectEqualToOneRun(p);
+  });
+
   test("are found without the planner's variables", async () => {
     const p = await planned();
     expect(detsim(["shard", p.at("out"), "0"], { cwd: "/", env: { DATA: undefined } })).toMatchObject({

@@ -48,8 +48,8 @@ test.each<[string, (text: string) => string]>([
   ["is not JSON", (text) => text.slice(0, 500)],
   ["is not a manifest of detsim", () => "[]"],
   [
-    "has format 2, and this detsim reads format 1",
-    (text) => text.replace('"format_version": 1', '"format_version": 2'),
+    "has format 3, and this detsim reads formats 1 and 2",
+    (text) => text.replace('"format_version": 1', '"format_version": 3'),
   ],
   ['has no valid "shards"', (text) => text.replace('"start": 5', '"start": -5')],
   ["was changed after it was written", (text) => text.replace('"seed": 7', '"seed": 8')],
@@ -92,4 +92,15 @@ test("a list of inputs keeps its order, but a plan of the first release keeps th
   const { id: _, countsVersion: _counts, ...plan } = await readManifest(folder);
   await writeManifest(folder, plan);
   p.succeed(...sorted, ...backwards);
+});
+
+test("a shard whose inputs are now read as more events than were planned is refused", async () => {
+  const p = await production(scratch, [4]);
+  p.succeed(...BATCH, "--plan-only");
+  const folder = new BatchFolder(p.at("out"));
+  const { id: _, inputs, shards, ...plan } = await readManifest(folder);
+  const halved = (some) => some.map((one) => ({ ...one, events: 2 }));
+  await writeManifest(folder, { ...plan, inputs: halved(inputs), shards: halved(shards) });
+  expect(p.refusal("shard", "out", "0")).toContain("planned with 2 events, and its inputs are now read as 4");
+  expect(p.states()).toEqual(["failed"]);
 });

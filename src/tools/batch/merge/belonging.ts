@@ -1,32 +1,39 @@
 // Whether outputs belong together, and in which order.
-import { realPath } from "../../../cities/config/paths.js";
-import { TABLE_KEYS } from "../../../cities/detsim/fit.js";
 import { InputError } from "../../../libraries/errors.js";
 import type { WarningOptions } from "../../../libraries/warnings.js";
 import { bulleted, shardsCalled, upTo } from "../lists.js";
-import type { Part } from "./part.js";
+import { constantKeys, nameOfRoute } from "../pinned-route.js";
+import { type CitySettings, citiesIn, type Part } from "./part.js";
 
-/** These change no count. The detector and the tables are compared by checksum, wherever they lay. */
-const FREE_SETTINGS = new Set<string>([
-  ...[
-    "files_in",
-    "file_out",
-    "event_range",
-    "print_mod",
-    "threads",
-    "detector_db",
-    "merged_files",
-    "version",
-  ],
-  ...Object.values(TABLE_KEYS),
-]);
+/** These change no count. Nor do the paths of the constants, which are compared by checksum wherever they lay. */
+const FREE_SETTINGS = [
+  "files_in",
+  "file_out",
+  "event_range",
+  "print_mod",
+  "threads",
+  "merged_files",
+  "version",
+];
+
+function differencesOf(
+  { city, settings }: CitySettings,
+  others: CitySettings["settings"] | undefined,
+): string[] {
+  const free = new Set([...FREE_SETTINGS, ...constantKeys(city)]);
+  return [...new Set([...settings.keys(), ...(others?.keys() ?? [])])]
+    .filter((key) => !free.has(key) && !key.startsWith("batch."))
+    .map((key) => [key, settings.get(key) ?? "unset", others?.get(key) ?? "unset"])
+    .filter(([, one, another]) => one !== another)
+    .map(([key, one, another]) => `${city}'s ${key} is ${one} in the first and ${another} in the second`);
+}
 
 export function requireSameSettings(first: Part, other: Part): void {
-  const differences = [...new Set([...first.settings.keys(), ...other.settings.keys()])]
-    .filter((key) => !FREE_SETTINGS.has(key) && !key.startsWith("batch."))
-    .map((key) => [key, first.settings.get(key) ?? "unset", other.settings.get(key) ?? "unset"])
-    .filter(([, one, another]) => one !== another)
-    .map(([key, one, another]) => `${key} is ${one} in the first and ${another} in the second`);
+  const [ours, theirs] = [citiesIn(first), citiesIn(other)];
+  const differences =
+    nameOfRoute(ours) === nameOfRoute(theirs)
+      ? ours.flatMap((city, place) => differencesOf(city, theirs[place]?.settings))
+      : [`the first was made by ${nameOfRoute(ours)}, and the second by ${nameOfRoute(theirs)}`];
   if (differences.length > 0)
     throw new InputError(bulleted(`${first.path} and ${other.path} are not of one production:`, differences));
 }
@@ -70,9 +77,9 @@ function inRangeOrder(parts: readonly Part[], options: GapOptions): Part[] {
   const sorted = parts.toSorted((one, other) => (one.range?.start ?? 0) - (other.range?.start ?? 0));
   sorted.forEach((part, at) => {
     const before = sorted[at - 1];
-    if (!before?.range || !part.range) return;
-    const [end, { start }] = [before.range.start + before.events, part.range];
-    if (end < start && part.events > 0) {
+    if (!before?.range || before.positions === undefined || !part.range) return;
+    const [end, { start }] = [before.range.start + before.positions, part.range];
+    if (end < start && part.positions !== 0) {
       const gap = `the events at positions ${end} to ${start - 1}, between ${before.path} and ${part.path}, are missing`;
       reportGap(gap, "add them", options);
     }
@@ -90,49 +97,4 @@ export function inOrder(parts: readonly Part[], options: GapOptions): Part[] {
   return [...groups.values()].flatMap((group) =>
     (group[0]?.batch ? inShardOrder : inRangeOrder)(group, options),
   );
-}
-
-interface Stretch {
-  readonly first: number;
-  readonly last: number;
-  readonly input: string;
-  readonly part: Part;
-}
-
-/** Sorted by their starts, stretches overlap somewhere only if two neighbours do. */
-function overlapIn(stretches: Stretch[]): [Stretch, Stretch] | undefined {
-  stretches.sort((one, other) => one.first - other.first);
-  for (const [at, stretch] of stretches.entries()) {
-    const before = stretches[at - 1];
-    if (before && stretch.first <= before.last) return [before, stretch];
-  }
-  return undefined;
-}
-
-/** Refuses an event that is there twice, and warns of an id that two inputs use. */
-export function checkEventIds(parts: readonly Part[], { onWarning }: WarningOptions): void {
-  const byInput = new Map<string, Stretch[]>();
-  for (const part of parts) {
-    for (const [input, stretches] of part.ids) {
-      const key = realPath(input);
-      const known = byInput.get(key) ?? [];
-      for (const [first, last] of stretches) known.push({ first, last, input, part });
-      byInput.set(key, known);
-    }
-  }
-  for (const stretches of byInput.values()) {
-    const [one, other] = overlapIn(stretches) ?? [];
-    if (!one || !other) continue;
-    throw new InputError(
-      `${one.part.path} and ${other.part.path} both hold event ${other.first} of ${other.input}; leave one out`,
-    );
-  }
-  const [one, other] = overlapIn([...byInput.values()].flat()) ?? [];
-  if (!one || !other) return;
-  onWarning?.({
-    code: "repeated-event-ids",
-    message:
-      `event ids repeat across the inputs, such as ${other.first} in ${one.input} and ${other.input}; ` +
-      "/MC/event_mapping and /Run/inputFiles tell them apart",
-  });
 }

@@ -3,23 +3,30 @@ import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { runJob } from "../../../addon/work.js";
 import { expandPath } from "../../../cities/config/index.js";
-import { TABLE_KEYS } from "../../../cities/detsim/fit.js";
+import { CITIES } from "../../../cities/route.js";
+import { unlessFailing } from "../../../files/processes.js";
 import { absolutePath, checkOutput, writeSafely } from "../../../files/safe-output.js";
 import { InputError, OutputError } from "../../../libraries/errors.js";
 import { BatchFolder, isShardFile } from "../folder.js";
 import { shardsCalled, upTo } from "../lists.js";
 import { readManifest } from "../manifest.js";
-import { checkEventIds, type GapOptions, inOrder, reportGap, requireSameSettings } from "./belonging.js";
-import { type Part, readPart } from "./part.js";
+import { constantKeys } from "../pinned-route.js";
+import { type GapOptions, inOrder, reportGap, requireSameSettings } from "./belonging.js";
+import { checkEventIds } from "./event-ids.js";
+import { citiesIn, entryTable, type Part, readPart } from "./part.js";
 import { mergedSettings } from "./settings.js";
 
 export interface MergeOptions extends GapOptions {
   readonly signal?: AbortSignal | undefined;
+  /** Called before each shard of a batch is looked at. */
+  readonly onFile?: ((done: number, total: number) => void) | undefined;
 }
 
 export interface MergeSummary {
   readonly files: number;
-  readonly events: number;
+  /** How many events went in, or buffers if that is what the last city counts. */
+  readonly entered: number;
+  readonly counts: "events" | "buffers";
   readonly buffers: number;
 }
 
@@ -33,6 +40,7 @@ async function partsOfBatch(folder: BatchFolder, options: MergeOptions): Promise
   const parts: Part[] = [];
   for (const shard of shards.filter((one) => !missing.has(one))) {
     options.signal?.throwIfAborted();
+    options.onFile?.(parts.length, shards.length - missing.size);
     const part = await readPart(folder.output(shard));
     if (part.batch?.id !== manifest.id || String(part.batch.shards) !== String(shard))
       throw new InputError(
@@ -43,24 +51,14 @@ async function partsOfBatch(folder: BatchFolder, options: MergeOptions): Promise
   return parts;
 }
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
+const isFolder = (path: string) => unlessFailing(() => statSync(path).isDirectory());
 
-/** The part, and the files that it was made from, as far as they can still be found. */
-function filesBehind({ path, ids, settings }: Part): string[] {
-  const apparatus = ["detector_db", ...Object.values(TABLE_KEYS)].flatMap((key) => {
-    try {
-      return expandPath(settings.get(key) ?? "", key);
-    } catch {
-      return [];
-    }
-  });
-  return [path, join(dirname(path), "manifest.json"), ...ids.keys(), ...apparatus];
+/** The part, and the files of its constants, as far as they can still be found. */
+function filesBehind(part: Part): string[] {
+  const constants = citiesIn(part).flatMap(({ city, settings }) =>
+    constantKeys(city).flatMap((key) => unlessFailing(() => expandPath(settings.get(key) ?? "", key)) ?? []),
+  );
+  return [part.path, join(dirname(part.path), "manifest.json"), ...constants];
 }
 
 /** Each source is an output or a batch's folder. */
@@ -86,20 +84,33 @@ export async function merge(
   for (const part of given) requireSameSettings(reference, part);
   const [first = reference, ...others] = inOrder(given, options);
   const parts = [first, ...others] as const;
-  checkEventIds(parts, options);
-  if ([...first.settings].some(([key, value]) => key.startsWith("sha256.") && value === "given")) {
+  const inputs = await checkEventIds(parts, options);
+  if ([...first.first.settings].some(([key, value]) => key.startsWith("sha256.") && value === "given")) {
     const message = "a program supplied a light table, so it is not known that all files used the same one";
     options.onWarning?.({ code: "unchecked-table", message });
   }
 
-  const settings = mergedSettings(parts, output);
-  const rows = [...settings].map(([variable, value]) => ({ variable, value }));
+  const settings = mergedSettings(parts, output).map(({ city, settings }) => ({
+    city,
+    rows: [...settings].map(([variable, value]) => ({ variable, value })),
+  }));
   const paths = parts.map(({ path }) => path);
-  await writeSafely(output, [...new Set(parts.flatMap(filesBehind))], (path) =>
-    runJob({ threads: 1, signal: options.signal }, (work) =>
-      work.mergeOutputs(paths, { path, name: output }, settings.get("compression") ?? "", rows),
+  await writeSafely(output, [...new Set([...inputs, ...parts.flatMap(filesBehind)])], (path) =>
+    runJob({ signal: options.signal }, (work) =>
+      work.mergeOutputs(
+        paths,
+        { path, name: output },
+        first.last.settings.get("compression") ?? "",
+        settings.flatMap(({ rows }) => rows),
+      ),
     ),
   );
-  const total = (count: "events" | "buffers") => parts.reduce((sum, part) => sum + part[count], 0);
-  return { files: parts.length, events: total("events"), buffers: total("buffers") };
+  const rowsOf = (node: string) => parts.reduce((sum, { sizes }) => sum + (sizes.get(node) ?? 0), 0);
+  const counts = CITIES[first.last.city]?.counts ?? "events";
+  return {
+    files: parts.length,
+    entered: rowsOf(entryTable(first.last)),
+    counts,
+    buffers: rowsOf("/Run/events"),
+  };
 }
