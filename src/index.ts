@@ -88,7 +88,25 @@ export { modelPmtTable, modelS1Table, modelSipmTable } from "./detector/models.j
 export { buildDetector, type DetectorSpec, type SensorColumns } from "./detector/own-detector.js";
 export { saveDetector, saveTable } from "./detector/save.js";
 export type { LightTable, S1Table, Tables } from "./detector/tables.js";
-export { readWaveforms } from "./files/output-file.js";
+export type { FileInfo, FilterCount, Settings, Shape } from "./files/file-info.js";
+export type { Placement, SensorOptions } from "./files/place-sensors.js";
+export {
+  type ReadEventsOptions,
+  readTruth,
+  type StoredBuffer,
+  type StoredEvent,
+  type StoredTruth,
+} from "./files/read-events.js";
+export { type HitsInfo, readHits } from "./files/read-hits.js";
+export {
+  type OutputBuffer,
+  type OutputFile,
+  type OutputInfo,
+  type Plane,
+  readOutput,
+  readWaveforms,
+} from "./files/read-output.js";
+export type { EventFile, ReadOptions } from "./files/stored-batches.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
 export type { Warning } from "./libraries/warnings.js";
 export { version } from "./package.js";

@@ -1,5 +1,6 @@
 // Frames of hits, to and from the addon's tables.
 import type { Addon } from "../addon/addon.js";
+import { LimitError } from "../libraries/errors.js";
 import { Hits } from "./frames.js";
 
 type ColumnValues = Float64Array | Int32Array | readonly string[];
@@ -26,15 +27,30 @@ export function hitsToNative(hits: Hits): Addon.NativeTable {
 }
 
 /** Gives a function that copies out a stretch of rows, so that keeping one event does not keep its batch. */
-export function hitsFromNative(table: Addon.NativeTable): (start: number, stop: number) => Hits {
+export function hitsFromNative(
+  table: Addon.NativeTable,
+  source = "the input",
+): (start: number, stop: number) => Hits {
   const find = (name: string) => table.columns.find((column) => column.name === name);
   const numbers = (name: string) => {
     const { floats, integers } = find(name) ?? {};
     return floats ?? (integers ? Float64Array.from(integers, Number) : new Float64Array(table.rows));
   };
   const [event_id, x, y, z] = [numbers("event_id"), numbers("x"), numbers("y"), numbers("z")];
-  const [time, energy, label] = [numbers("time"), numbers("energy"), find("label")?.texts ?? []];
-  const [particle_id, hit_id] = [Int32Array.from(numbers("particle_id")), Int32Array.from(numbers("hit_id"))];
+  const [time, energy, label] = [
+    numbers("time"),
+    numbers("energy"),
+    find("label")?.texts ?? Array<string>(table.rows).fill(""),
+  ];
+  const ids = (name: string) => {
+    const wide = numbers(name);
+    const misfit = wide.find((id) => id !== (id | 0) && !Number.isNaN(id));
+    if (misfit === undefined) return Int32Array.from(wide);
+    throw new LimitError(
+      `${source}: a hit's ${name} is ${misfit}, but Hits holds it as a 32-bit integer; renumber the hits, or use readHdf5`,
+    );
+  };
+  const [particle_id, hit_id] = [ids("particle_id"), ids("hit_id")];
   return (start, stop) =>
     Hits.from({
       event_id: event_id.slice(start, stop),

@@ -33,7 +33,25 @@ export async function readHdf5(
     if (row === undefined || (Number.isSafeInteger(row) && row >= 0)) continue;
     throw new InputError(`${node} in ${path}: ${name} must be a whole number, 0 or more, not ${row}`);
   }
-  const { columns } = await native(() => addon().readTable(path, node, start, stop));
+  return frameFromNative(await native(() => addon().readTable(path, node, start, stop)), source, definition);
+}
+
+/** Errors call the table `source`. */
+export function frameFromNative<S extends Schema, Name extends string>(
+  table: Addon.NativeTable,
+  source: string,
+  definition: FrameDefinition<S, Name>,
+): Frame<S, Name>;
+export function frameFromNative(
+  table: Addon.NativeTable,
+  source: string,
+  definition?: FrameDefinition,
+): Frame;
+export function frameFromNative(
+  { columns }: Addon.NativeTable,
+  source: string,
+  definition?: FrameDefinition,
+): Frame {
   const tableOf = (chosen: Addon.NativeColumn[]) =>
     new Table(
       UNNAMED,

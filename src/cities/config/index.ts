@@ -1,3 +1,4 @@
+export { escapePath, expandPath } from "../../libraries/paths.js";
 export * from "../buffy/keys.js";
 export * from "../detsim/keys.js";
 export * from "../diomira/keys.js";
@@ -7,7 +8,6 @@ export { parseEventRange } from "./event-range.js";
 export { resolveInputFiles } from "./input-files.js";
 export * from "./limits.js";
 export { defineConfigOf, loadConfigOf } from "./load.js";
-export { escapePath, expandPath } from "./paths.js";
 export { flattenConfigOf, formatConfigOf } from "./print.js";
 export * from "./public.js";
 export { InvalidConfigError } from "./report.js";

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import { sep } from "node:path";
 import { ConfigError, InputError, messageOf } from "../../libraries/errors.js";
+import { expandToPieces, joinPieces, type Piece, realPath } from "../../libraries/paths.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
-import { expandToPieces, joinPieces, type Piece, realPath } from "./paths.js";
 import { Report } from "./report.js";
 
 /**

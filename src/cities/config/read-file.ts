@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { DetsimError } from "../../libraries/errors.js";
+import { expandPath, realPath } from "../../libraries/paths.js";
 import { readTextFile } from "../../libraries/text/read-text.js";
 import {
   type Include,
@@ -14,7 +15,6 @@ import {
 import type { Scope } from "./language/scope.js";
 import { describe, type Entries, type Value } from "./language/values.js";
 import { MAX_CONFIG_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDES } from "./limits.js";
-import { expandPath, realPath } from "./paths.js";
 import type { Place, Report } from "./report.js";
 import { findKey, type Schema } from "./schema.js";
 

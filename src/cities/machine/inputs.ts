@@ -4,15 +4,12 @@ import type { Workers } from "../../addon/work.js";
 import { Hits } from "../../data/frames.js";
 import { type HitsSource, hitFrames } from "../../data/hits-source.js";
 import { hitsToNative } from "../../data/native-hits.js";
-import { isCsvPath } from "../../detector/detector.js";
+import { inputAt } from "../../files/read-hits.js";
 import type { Warning } from "../../libraries/warnings.js";
 
 export async function inputsAt(paths: readonly string[]): Promise<Addon.NativeInput[]> {
   const inputs: Addon.NativeInput[] = [];
-  for (const name of paths) {
-    const csv = isCsvPath(name) ? await import("../../files/hits-csv.js") : undefined;
-    inputs.push({ name, hits: csv && hitsToNative(await csv.readHitsCsv(name)) });
-  }
+  for (const name of paths) inputs.push(await inputAt(name));
   return inputs;
 }
 

@@ -2,7 +2,7 @@
 import { checkOutput } from "../../files/safe-output.js";
 import { wrongArgument } from "../../libraries/arguments.js";
 import { ConfigError } from "../../libraries/errors.js";
-import { expandPath } from "../config/paths.js";
+import { expandPath } from "../../libraries/paths.js";
 import type { CommonConfig } from "../config/types.js";
 import type { Session } from "./session.js";
 

@@ -2,8 +2,8 @@
 import type { Addon } from "../../addon/addon.js";
 import { warnOfMisleadingName } from "../../files/file-names.js";
 import { writeSafely } from "../../files/safe-output.js";
+import { escapePath } from "../../libraries/paths.js";
 import { unwrapped } from "../../libraries/pipeline/errors.js";
-import { escapePath } from "../config/paths.js";
 import { GIVEN } from "../config/types.js";
 import type { Legs, Rows } from "./city.js";
 import { checkOutputs, type KeepOption, type OutputOptions } from "./outputs.js";

@@ -1,22 +1,16 @@
 // Compares two outputs of the same hits.
 
-import { readWaveforms } from "../../files/output-file.js";
+import { modelTables, settingOf } from "../../files/file-info.js";
+import { placeSensors, type SensorOptions } from "../../files/place-sensors.js";
+import { type OutputInfo, readOutput } from "../../files/read-output.js";
+import { StoredFile } from "../../files/stored-file.js";
 import { InputError } from "../../libraries/errors.js";
+import { modelNotice } from "../inspect/model-notice.js";
 import { evenlySpaced, rounded } from "../inspect/numbers.js";
-import {
-  modelNotice,
-  modelTables,
-  type Output,
-  type OutputEvent,
-  readOutput,
-  settingOf,
-} from "../inspect/output.js";
 import { recordedSampling, type Sampling, type SamplingOptions, samplingOf } from "../inspect/sampling.js";
-import { placeSensors, type SensorOptions } from "../inspect/sensors.js";
-import { StoredFile } from "../inspect/stored-file.js";
 import { type Criteria, DEFAULT_FALSE_ALARMS, Evidence, type Test } from "./evidence.js";
 import { ionisationOf } from "./ionisation.js";
-import { type BufferWaveforms, measure } from "./measure.js";
+import { measure } from "./measure.js";
 import { pairEvents } from "./pairing.js";
 import { differingSettings } from "./settings.js";
 import { Shapes } from "./shapes.js";
@@ -55,16 +49,21 @@ export interface Comparison {
   readonly inputs: readonly string[];
 }
 
-function requireSameSensors(a: Output, b: Output): void {
-  const counts = ({ pmt, sipm }: Output) => `${pmt.sensors} PMTs and ${sipm.sensors} SiPMs`;
+function requireSameSensors(a: OutputInfo, b: OutputInfo): void {
+  const counts = ({ pmt, sipm }: OutputInfo) => `${pmt.sensors} PMTs and ${sipm.sensors} SiPMs`;
   if (counts(a) === counts(b)) return;
   throw new InputError(
-    `${a.file.path} has ${counts(a)}, but ${b.file.path} has ${counts(b)}; compare two runs of one detector`,
+    `${a.path} has ${counts(a)}, but ${b.path} has ${counts(b)}; compare two runs of one detector`,
   );
 }
 
 /** Flags serve an output that records no widths. Failing those, it takes the SiPM width of the other. */
-function samplingBeside(output: Output, other: Output, given: SamplingOptions, side: string): Sampling {
+function samplingBeside(
+  output: OutputInfo,
+  other: OutputInfo,
+  given: SamplingOptions,
+  side: string,
+): Sampling {
   if (recordedSampling(output).sipmWidth) return samplingOf(output);
   const { sipmWidth } = recordedSampling(other);
   if ((given.pmtWidth ?? given.sipmWidth) || !sipmWidth) return samplingOf(output, given);
@@ -72,8 +71,10 @@ function samplingBeside(output: Output, other: Output, given: SamplingOptions, s
   return { ...samplingOf(output, { sipmWidth }), assumption };
 }
 
-async function waveformsOf({ file }: Output, { buffers }: OutputEvent): Promise<BufferWaveforms[]> {
-  return Promise.all(buffers.map(({ position }) => readWaveforms(file.path, position)));
+async function infoOf(path: string): Promise<OutputInfo> {
+  const file = await StoredFile.open(path);
+  if (file.kind !== "output") throw file.wrongKind("an output of `detsim run` or of IC's detsim");
+  return readOutput(path).info();
 }
 
 export async function compareOutputs(
@@ -87,8 +88,8 @@ export async function compareOutputs(
     tolerance = 0,
     limit = Number.POSITIVE_INFINITY,
   } = options;
-  const a = await readOutput(await StoredFile.open(pathA));
-  const b = await readOutput(await StoredFile.open(pathB));
+  const a = await infoOf(pathA);
+  const b = await infoOf(pathB);
   requireSameSensors(a, b);
   const pairing = await pairEvents(a, b, signal);
   const [samplingA, samplingB] = [samplingBeside(a, b, options, "A"), samplingBeside(b, a, options, "B")];
@@ -106,14 +107,23 @@ export async function compareOutputs(
   Object.assign(evidence.keptOnlyBy, pairing.keptOnlyBy);
   const shapes = new Shapes();
   const chosen = evenlySpaced(pairing.pairs, limit);
-  for (const pair of chosen) {
-    signal?.throwIfAborted();
-    const [inA, inB] = await Promise.all([
-      waveformsOf(a, pair.a).then((buffers) => measure(buffers, samplingA, detector?.sipms)),
-      waveformsOf(b, pair.b).then((buffers) => measure(buffers, samplingB, detector?.sipms)),
-    ]);
-    evidence.add(inA, inB, ionisationOf(pair.a.deposit ?? pair.b.deposit, gas));
-    shapes.add(pair.a.id, inA, inB);
+  const eventsOf = (path: string, side: "a" | "b") =>
+    readOutput(path, { positions: chosen.map((pair) => pair[side].position), signal })[
+      Symbol.asyncIterator
+    ]();
+  const [eventsA, eventsB] = [eventsOf(pathA, "a"), eventsOf(pathB, "b")];
+  try {
+    for (const pair of chosen) {
+      const [nextA, nextB] = [await eventsA.next(), await eventsB.next()];
+      if (nextA.done || nextB.done)
+        throw new InputError(`${pathA} or ${pathB} changed while it was being read; compare again`);
+      const inA = measure(nextA.value.buffers, samplingA, detector?.sipms);
+      const inB = measure(nextB.value.buffers, samplingB, detector?.sipms);
+      evidence.add(inA, inB, ionisationOf(pair.a.deposit ?? pair.b.deposit, gas));
+      shapes.add(pair.a.id, inA, inB);
+    }
+  } finally {
+    await Promise.all([eventsA.return?.(), eventsB.return?.()]);
   }
 
   const tests = evidence.judge({ falseAlarms, tolerance });

@@ -1,7 +1,7 @@
 // How much an event's number of electrons varies from run to run, which adds to the scatter of its charge.
 
 import { eV } from "../../libraries/units/index.js";
-import type { Deposit } from "../inspect/truth.js";
+import type { Deposit } from "../inspect/listed-events.js";
 import type { Ionisation } from "./quantities.js";
 
 /** In mm, ns and MeV. What no configuration records is taken to be as in clean xenon. */

@@ -1,15 +1,12 @@
 // Finds each event of one output in the other, by its id and its true hits.
-import { InputError } from "../../libraries/errors.js";
-import { counted } from "../inspect/numbers.js";
-import type { Output, OutputEvent } from "../inspect/output.js";
-import { type Deposit, Truth } from "../inspect/truth.js";
 
-interface Known extends OutputEvent {
-  readonly deposit: Deposit | undefined;
-}
+import type { FileInfo } from "../../files/file-info.js";
+import { InputError } from "../../libraries/errors.js";
+import { type ListedEvent, listEvents } from "../inspect/listed-events.js";
+import { counted } from "../inspect/numbers.js";
 
 export interface Pairing {
-  readonly pairs: readonly { readonly a: Known; readonly b: Known }[];
+  readonly pairs: readonly { readonly a: ListedEvent; readonly b: ListedEvent }[];
   /** Events that the other output's filters stopped. */
   readonly keptOnlyBy: { readonly a: number; readonly b: number };
   /** Events that the other output never had. */
@@ -17,14 +14,8 @@ export interface Pairing {
   readonly notes: string[];
 }
 
-async function knownEvents({ file, events }: Output, signal?: AbortSignal): Promise<Known[]> {
-  const ids = events.map(({ id }) => id);
-  const deposits = await (await Truth.of(file)).deposits(ids, signal);
-  return events.map((event, at) => ({ ...event, deposit: deposits[at] }));
-}
-
 /** The events for which `rejected` has no id to spare. */
-function notAmong(rejected: readonly number[], events: readonly Known[]): Known[] {
+function notAmong(rejected: readonly number[], events: readonly ListedEvent[]): ListedEvent[] {
   const spare = new Map<number, number>();
   for (const id of rejected) spare.set(id, (spare.get(id) ?? 0) + 1);
   return events.filter(({ id }) => {
@@ -34,11 +25,11 @@ function notAmong(rejected: readonly number[], events: readonly Known[]): Known[
   });
 }
 
-export async function pairEvents(a: Output, b: Output, signal?: AbortSignal): Promise<Pairing> {
-  const [inA, inB] = [await knownEvents(a, signal), await knownEvents(b, signal)];
-  const waiting = new Map<number, Known[]>();
+export async function pairEvents(a: FileInfo, b: FileInfo, signal?: AbortSignal): Promise<Pairing> {
+  const [inA, inB] = [await listEvents(a.path, signal), await listEvents(b.path, signal)];
+  const waiting = new Map<number, ListedEvent[]>();
   for (const event of inB) waiting.set(event.id, [...(waiting.get(event.id) ?? []), event]);
-  const pairs: { a: Known; b: Known }[] = [];
+  const pairs: { a: ListedEvent; b: ListedEvent }[] = [];
   const onlyInA = inA.filter((event) => {
     const namesakes = waiting.get(event.id) ?? [];
     const at = namesakes.findIndex(
@@ -51,13 +42,13 @@ export async function pairEvents(a: Output, b: Output, signal?: AbortSignal): Pr
   const onlyInB = [...waiting.values()].flat();
   const [strangersInA, strangersInB] = [notAmong(b.rejected, onlyInA), notAmong(a.rejected, onlyInB)];
 
-  const both = `${a.file.path} and ${b.file.path}`;
+  const both = `${a.path} and ${b.path}`;
   const idsInB = new Set(strangersInB.map(({ id }) => id));
   const clashes = strangersInA.filter(({ id }) => idsInB.has(id));
   if (clashes[0]) {
     throw new InputError(
       `${both} are not from the same hits: the true hits differ in ${counted(clashes.length, "event")}, ` +
-        `first in event ${clashes[0].id}. \`detsim run CONFIG -i ${a.file.path}\` simulates the hits of the first again`,
+        `first in event ${clashes[0].id}. \`detsim run CONFIG -i ${a.path}\` simulates the hits of the first again`,
     );
   }
   const keptOnlyBy = { a: onlyInA.length - strangersInA.length, b: onlyInB.length - strangersInB.length };

@@ -1,11 +1,14 @@
 // One buffer, reduced to what the page draws.
-import { readWaveforms } from "../../files/output-file.js";
+
+import type { Hits } from "../../data/frames.js";
+import type { StoredEvent } from "../../files/read-events.js";
+import type { OutputBuffer } from "../../files/read-output.js";
 import { rounded, total } from "../inspect/numbers.js";
-import type { OutputEvent } from "../inspect/output.js";
 import { findPulses, type Pulse, type Pulses, pulseOf, summedTrace } from "../inspect/pulses.js";
 import type { Sampling } from "../inspect/sampling.js";
-import { isActive, type TrueHit } from "../inspect/truth.js";
 import type { BufferData, HitData, PulseData, Sparse } from "./data.js";
+
+type TrueHit = Hits extends Iterable<infer Row> ? Row : never;
 
 export interface Clock extends Sampling {
   /** In mm/ns. */
@@ -37,16 +40,16 @@ function arrivalTimes(hits: readonly TrueHit[], { s1, s2 }: Pulses, length: numb
   return (hit: TrueHit) => s2.mean + (hit.time - first - delay) + (hit.z - depth) / speed;
 }
 
-export async function buffersOf(
-  path: string,
-  event: OutputEvent,
-  trueHits: readonly TrueHit[] | undefined,
+export function buffersOf(
+  event: StoredEvent<OutputBuffer>,
   { pmtWidth, sipmWidth, driftVelocity }: Clock,
-): Promise<BufferData[]> {
-  const active = trueHits?.filter(isActive).sort((a, b) => a.particle - b.particle || a.index - b.index);
+): BufferData[] {
+  const trueHits = event.truth.hits.numRows > 0 ? [...event.truth.hits] : undefined;
+  const active = trueHits
+    ?.filter(({ label }) => label === "ACTIVE")
+    .sort((a, b) => a.particle_id - b.particle_id || a.hit_id - b.hit_id);
   const buffers: BufferData[] = [];
-  for (const { position, number } of event.buffers) {
-    const { pmt, sipm } = await readWaveforms(path, position);
+  for (const { number, pmt, sipm } of event.buffers) {
     const trace = summedTrace(pmt);
     const pulses = findPulses(trace, pmtWidth, pulseOf(summedTrace(sipm), sipmWidth));
     const isWhole = event.buffers.length === 1;
@@ -61,7 +64,7 @@ export async function buffersOf(
       y: rounded(hit.y),
       z: rounded(hit.z),
       energy: rounded(hit.energy * 1000, 3),
-      particle: hit.particle,
+      particle: hit.particle_id,
       arrival: arrival && rounded(arrival(hit) / 1000, 6),
     });
     buffers.push({

@@ -1,20 +1,15 @@
 // The page of an output: a selection of its events, and the run as a whole.
 import { basename } from "node:path";
-import { addon, native } from "../../addon/addon.js";
 import type { Sensors } from "../../data/frames.js";
+import { modelTables, settingOf } from "../../files/file-info.js";
+import { placeSensors, type SensorOptions } from "../../files/place-sensors.js";
+import { type Plane, readOutput } from "../../files/read-output.js";
+import type { StoredFile } from "../../files/stored-file.js";
 import { ConfigError } from "../../libraries/errors.js";
+import { type ListedEvent, listEvents } from "../inspect/listed-events.js";
+import { modelNotice } from "../inspect/model-notice.js";
 import { counted, evenlySpaced, rangeOf, rounded, total } from "../inspect/numbers.js";
-import {
-  modelNotice,
-  modelTables,
-  type Output,
-  type OutputEvent,
-  settingOf,
-  writerOf,
-} from "../inspect/output.js";
 import { type SamplingOptions, samplingOf } from "../inspect/sampling.js";
-import { placeSensors, type SensorOptions } from "../inspect/sensors.js";
-import { type Deposit, Truth } from "../inspect/truth.js";
 import { buffersOf } from "./buffer-data.js";
 import type { BufferData, EventPage, PlaneData } from "./data.js";
 import { binningFor } from "./histograms.js";
@@ -34,10 +29,14 @@ export interface EventPageOptions extends SamplingOptions, SensorOptions {
 export const DEFAULT_EVENT_LIMIT = 50;
 /** About 20 MB of page. */
 const MOST_VALUES = 4_000_000;
-/** The charge spectrum needs every sample of its events, and these keep that to seconds. */
-const SPECTRUM = { events: 2000, samples: 1e9 };
+/** The charge spectrum needs the waveforms of its events, and this keeps that to seconds. */
+const SPECTRUM_EVENTS = 2000;
 
-function candidates({ events, file }: Output, { ids, skip = 0 }: EventPageOptions): OutputEvent[] {
+function candidates(
+  file: StoredFile,
+  events: readonly ListedEvent[],
+  { ids, skip = 0 }: EventPageOptions,
+): ListedEvent[] {
   const present = new Set(events.map(({ id }) => id));
   const absent = ids?.find((id) => !present.has(id));
   if (absent !== undefined) {
@@ -64,7 +63,7 @@ function selectionInWords(shown: number, all: number, { ids, skip = 0 }: EventPa
 }
 
 /** Sensors whose positions are unknown are laid out in rows, in the order of the file. */
-function planeData(sensors: Sensors | undefined, plane: Output["pmt"], width: number): PlaneData {
+function planeData(sensors: Sensors | undefined, plane: Plane, width: number): PlaneData {
   const order = Array.from({ length: plane.sensors }, (_, at) => at);
   const side = Math.ceil(Math.sqrt(plane.sensors));
   return {
@@ -76,18 +75,13 @@ function planeData(sensors: Sensors | undefined, plane: Output["pmt"], width: nu
   };
 }
 
-async function spectra(output: Output, deposits: readonly (Deposit | undefined)[], signal?: AbortSignal) {
-  const { events, pmt, file } = output;
-  const affordable = Math.ceil(SPECTRUM.samples / (pmt.sensors * pmt.samples));
+async function spectra(path: string, events: readonly ListedEvent[], signal?: AbortSignal) {
+  const positions = evenlySpaced(events, SPECTRUM_EVENTS).map(({ position }) => position);
   const charges: number[] = [];
-  for (const { buffers } of evenlySpaced(events, Math.min(SPECTRUM.events, affordable))) {
-    signal?.throwIfAborted();
-    const reads = buffers.map(({ position }) =>
-      native(() => addon().readWaveforms(file.path, "/pmtrd", position)),
-    );
-    charges.push(total((await Promise.all(reads)).map(({ values }) => total(values))));
+  for await (const { buffers } of readOutput(path, { positions, signal })) {
+    charges.push(total(buffers.map(({ pmt }) => total(pmt.values))));
   }
-  const energies = deposits.flatMap((deposit) => (deposit ? deposit.energy * 1000 : []));
+  const energies = events.flatMap(({ deposit }) => (deposit ? deposit.energy * 1000 : []));
   const spectrum = (title: string, axis: string, values: number[], how: string) => {
     const caption =
       values.length === events.length
@@ -101,25 +95,23 @@ async function spectra(output: Output, deposits: readonly (Deposit | undefined)[
   ];
 }
 
-export async function eventPageData(output: Output, options: EventPageOptions) {
-  const { file, events, pmt, sipm } = output;
-  const { signal, limit = options.ids ? events.length : DEFAULT_EVENT_LIMIT } = options;
-  const wanted = new Set(candidates(output, options).slice(0, limit));
+export async function eventPageData(file: StoredFile, options: EventPageOptions) {
+  const output = await readOutput(file.path).info();
+  const { pmt, sipm } = output;
+  const { signal, limit = options.ids ? output.events : DEFAULT_EVENT_LIMIT } = options;
+  const events = await listEvents(file.path, signal);
+  const positions = candidates(file, events, options)
+    .slice(0, limit)
+    .map(({ position }) => position);
   const sampling = samplingOf(output, options);
   const driftVelocity = options.driftVelocity ?? settingOf(output, "physics_params", "drift_velocity");
   const { detector, assumptions } = await placeSensors(output, options);
-  const truth = await Truth.of(file);
-  const ids = events.map(({ id }) => id);
-  const deposits = await truth.deposits(ids, signal);
 
   const buffers: BufferData[] = [];
   let [shown, values] = [0, 0];
-  for (const [at, event] of events.entries()) {
-    if (!wanted.has(event) || values > MOST_VALUES) continue;
-    signal?.throwIfAborted();
-    const deposit = deposits[at];
-    const hits = deposit && (await truth.hitsOf(deposit));
-    for (const buffer of await buffersOf(file.path, event, hits, { ...sampling, driftVelocity })) {
+  for await (const event of readOutput(file.path, { positions, signal })) {
+    if (values > MOST_VALUES) break;
+    for (const buffer of buffersOf(event, { ...sampling, driftVelocity })) {
       buffers.push(buffer);
       values += 2 * (buffer.sipm.steps.length + buffer.pmtSum.steps.length) + 16 * buffer.hits.length;
     }
@@ -135,7 +127,7 @@ export async function eventPageData(output: Output, options: EventPageOptions) {
     page: "events",
     title: basename(file.path),
     facts: [
-      `written by ${writerOf(output)}`,
+      `written by ${output.writer}`,
       ...(detector ? [`detector ${basename(detector.name)}`] : []),
       counted(events.length, "event"),
       `${pmt.sensors} PMTs at ${rounded(sampling.pmtWidth)} ns`,
@@ -147,8 +139,8 @@ export async function eventPageData(output: Output, options: EventPageOptions) {
     pmts: planeData(detector?.pmts, pmt, sampling.pmtWidth),
     sipms: planeData(detector?.sipms, sipm, sampling.sipmWidth),
     buffers,
-    selection: selectionInWords(shown, events.length, options, shown < wanted.size),
-    spectra: await spectra(output, deposits, signal),
+    selection: selectionInWords(shown, events.length, options, shown < positions.length),
+    spectra: await spectra(file.path, events, signal),
     filters: output.filters,
     configuration: readableSettings(output.settings),
     generator: [...new Map(await file.pairs("/MC/configuration", "param_key", "param_value"))],

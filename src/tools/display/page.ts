@@ -1,7 +1,6 @@
 // Writes the self-contained page of an output or of a light table.
 import { checkOutput } from "../../files/safe-output.js";
-import { readOutput } from "../inspect/output.js";
-import { StoredFile } from "../inspect/stored-file.js";
+import { StoredFile } from "../../files/stored-file.js";
 import { type EventPageOptions, eventPageData } from "./event-data.js";
 import { writePage } from "./html.js";
 import { tablePageData } from "./table-data.js";
@@ -21,7 +20,8 @@ async function showOutput(
   pagePath: string,
   options: EventPageOptions,
 ): Promise<PageSummary> {
-  const { data, detector } = await eventPageData(await readOutput(file), options);
+  if (file.kind !== "output") throw file.wrongKind("an output of `detsim run` or of IC's detsim");
+  const { data, detector } = await eventPageData(file, options);
   const bytes = await writePage(pagePath, [file.path, detector?.path ?? []].flat(), data);
   return { bytes, content: data.selection, notes: [...data.warnings, ...data.notes] };
 }

@@ -1,8 +1,8 @@
 // The page of a light table.
 import { basename } from "node:path";
+import type { StoredFile } from "../../files/stored-file.js";
 import { overallLight, readLightTable, TABLE_IN_WORDS } from "../inspect/light-table.js";
 import { counted, evenlySpaced, rounded } from "../inspect/numbers.js";
-import type { StoredFile } from "../inspect/stored-file.js";
 import type { PmtTablePage, PsfPage } from "./data.js";
 
 const MOST_ROWS = 100_000;

@@ -1,15 +1,16 @@
 // What a file holds, as the plain data that `detsim inspect --json` prints. Units are mm, ns and MeV.
 import { statSync } from "node:fs";
 import { isCsvPath } from "../../detector/detector.js";
+import { type FilterCount, modelTables } from "../../files/file-info.js";
+import { detectorByCounts } from "../../files/place-sensors.js";
+import { readHits } from "../../files/read-hits.js";
+import { type OutputInfo, readOutput } from "../../files/read-output.js";
+import { type FileKind, StoredFile } from "../../files/stored-file.js";
 import { DetsimError } from "../../libraries/errors.js";
 import { HitCensus, type HitsDescription } from "./hit-census.js";
 import { overallLight, readLightTable, type TableKind } from "./light-table.js";
 import { type Range, rangeOf } from "./numbers.js";
-import { type FilterCount, modelTables, type Output, readOutput, writerOf } from "./output.js";
 import { recordedSampling, samplingOf } from "./sampling.js";
-import { detectorByCounts } from "./sensors.js";
-import { type FileKind, StoredFile } from "./stored-file.js";
-import { Truth } from "./truth.js";
 
 interface PlaneDescription {
   readonly sensors: number;
@@ -68,7 +69,10 @@ export interface Description {
 const headingOf = (path: string) => ({ formatVersion: 1, path, bytes: statSync(path).size }) as const;
 
 export async function describeFile(path: string): Promise<Description> {
-  if (isCsvPath(path)) return describeCsv(path);
+  if (isCsvPath(path)) {
+    const hits = await describeHits(path, 0);
+    return { ...headingOf(path), kind: "hits", hits, nodes: [] };
+  }
   const file = await StoredFile.open(path);
   const nodes = file.nodes.map((node) => ({ ...node, element: node.element ?? null }));
   const contents = await describeContents(file).catch((error: unknown) => {
@@ -80,20 +84,20 @@ export async function describeFile(path: string): Promise<Description> {
 }
 
 async function describeContents(file: StoredFile): Promise<Pick<Description, "output" | "hits" | "table">> {
-  const output = file.kind === "output" ? await readOutput(file) : undefined;
+  const output = file.kind === "output" ? await readOutput(file.path).info() : undefined;
   return {
     ...(output && { output: describeOutput(output) }),
-    ...(file.node("/MC/hits") && { hits: await describeStoredHits(file, output) }),
+    ...(file.node("/MC/hits") && { hits: await describeHits(file.path, file.rowCount("/MC/particles")) }),
     ...(file.kind === "table" && { table: await describeTable(file) }),
   };
 }
 
-function describeOutput(output: Output): OutputDescription {
+function describeOutput(output: OutputInfo): OutputDescription {
   const recorded = recordedSampling(output);
   const sampling = (recorded.pmtWidth ?? recorded.sipmWidth) ? samplingOf(output) : undefined;
   return {
-    writer: writerOf(output),
-    events: output.events.length,
+    writer: output.writer,
+    events: output.events,
     buffers: output.buffers,
     runNumber: output.runNumber ?? null,
     detector: output.settings.get("detector_db") ?? null,
@@ -106,22 +110,10 @@ function describeOutput(output: Output): OutputDescription {
   };
 }
 
-async function describeStoredHits(file: StoredFile, output: Output | undefined): Promise<HitsDescription> {
-  const truth = await Truth.of(file);
-  const census = new HitCensus();
-  await truth.forEach(census.add);
-  // Only an output can hold several events with one id.
-  const ids = output?.events.map(({ id }) => id) ?? [];
-  const deposits = new Set(ids).size < ids.length ? await truth.deposits(ids) : undefined;
-  const energies = deposits?.flatMap((deposit) => deposit?.energy ?? []);
-  return census.describe(truth.layout, file.rowCount("/MC/particles"), energies);
-}
-
-async function describeCsv(path: string): Promise<Description> {
-  const { readHitsCsv } = await import("../../files/hits-csv.js");
-  const census = new HitCensus();
-  for (const hit of await readHitsCsv(path)) census.add({ ...hit, event: hit.event_id });
-  return { ...headingOf(path), kind: "hits", hits: census.describe("CSV", 0), nodes: [] };
+async function describeHits(path: string, particles: number): Promise<HitsDescription> {
+  const [file, census] = [readHits(path), new HitCensus()];
+  for await (const hits of file) census.add(hits);
+  return census.describe((await file.info()).layout, particles);
 }
 
 async function describeTable(file: StoredFile): Promise<TableDescription> {

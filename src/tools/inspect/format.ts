@@ -3,8 +3,8 @@ import { aligned } from "./columns.js";
 import type { Description, OutputDescription, TableDescription } from "./describe.js";
 import type { HitsDescription } from "./hit-census.js";
 import { TABLE_IN_WORDS } from "./light-table.js";
+import { modelNotice } from "./model-notice.js";
 import { counted, type Range, rounded } from "./numbers.js";
-import { modelNotice } from "./output.js";
 
 type Line = [name: string, value: string];
 

@@ -1,6 +1,8 @@
 // Sums up hits as they go by.
+
+import type { Hits } from "../../data/frames.js";
+import { depositOf } from "./listed-events.js";
 import { type Range, rangeOf, total } from "./numbers.js";
-import { isActive, type TrueHit } from "./truth.js";
 
 const AXES = ["x", "y", "z", "time"] as const;
 
@@ -19,31 +21,29 @@ export interface HitsDescription {
 }
 
 export class HitCensus {
-  readonly #energyOfId = new Map<number, number>();
+  readonly #ids: number[] = [];
+  readonly #energies: number[] = [];
   readonly #labels = new Map<string, number>();
   readonly #ranges: HitsDescription["ranges"] = { x: null, y: null, z: null, time: null };
 
-  readonly add = (hit: Omit<TrueHit, "particle" | "index">): void => {
-    this.#energyOfId.set(
-      hit.event,
-      (this.#energyOfId.get(hit.event) ?? 0) + (isActive(hit) ? hit.energy : 0),
-    );
-    this.#labels.set(hit.label, (this.#labels.get(hit.label) ?? 0) + 1);
+  /** Takes one event. */
+  add(hits: Hits): void {
+    this.#ids.push(hits.event_id[0] ?? Number.NaN);
+    this.#energies.push(depositOf(hits).energy);
+    for (const label of hits.label) this.#labels.set(label, (this.#labels.get(label) ?? 0) + 1);
     for (const axis of AXES) {
-      const value = hit[axis];
-      const [low, high] = this.#ranges[axis] ?? [value, value];
-      if (Number.isFinite(value)) this.#ranges[axis] = [Math.min(low, value), Math.max(high, value)];
+      this.#ranges[axis] = rangeOf([...(this.#ranges[axis] ?? []), ...(rangeOf(hits[axis]) ?? [])]) ?? null;
     }
-  };
+  }
 
-  /** `energies` are those of the events, where ids alone do not tell them apart. */
-  describe(layout: string, particles: number, energies = [...this.#energyOfId.values()]): HitsDescription {
+  describe(layout: string, particles: number): HitsDescription {
+    const energies = this.#energies;
     const range = rangeOf(energies);
     return {
       layout,
       hits: total(this.#labels.values()),
       events: energies.length,
-      eventIds: rangeOf(this.#energyOfId.keys()) ?? null,
+      eventIds: rangeOf(this.#ids) ?? null,
       labels: Object.fromEntries(this.#labels),
       activeEnergy: range ? { range, mean: total(energies) / energies.length } : null,
       ranges: this.#ranges,

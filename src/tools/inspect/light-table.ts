@@ -1,8 +1,8 @@
 // A light table as it is stored, with no parameter required: looking must work where loading does not.
 
 import { addon, native } from "../../addon/addon.js";
+import { Rows, type StoredFile } from "../../files/stored-file.js";
 import { InputError } from "../../libraries/errors.js";
-import { Rows, type StoredFile } from "./stored-file.js";
 
 export type TableKind = "S1" | "S2" | "PSF";
 

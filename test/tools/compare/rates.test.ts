@@ -3,7 +3,7 @@
 import { type ConfigInput, type Hits, loadConfig, loadDetector, modelConfig, simulate } from "detsim";
 import { eV } from "detsim/units";
 import { describe, expect, test } from "vitest";
-import { readWaveforms } from "../../../src/files/output-file.js";
+import { readWaveforms } from "../../../src/files/read-output.js";
 import { Evidence } from "../../../src/tools/compare/evidence.js";
 import { ionisationOf } from "../../../src/tools/compare/ionisation.js";
 import { measure } from "../../../src/tools/compare/measure.js";

@@ -1,5 +1,5 @@
 // Finds the events that two outputs both hold.
-import { realPath } from "../../../cities/config/paths.js";
+import { realPath } from "../../../libraries/paths.js";
 import { CITIES } from "../../../cities/route.js";
 import { InputError } from "../../../libraries/errors.js";
 import type { WarningOptions } from "../../../libraries/warnings.js";

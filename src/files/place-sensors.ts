@@ -1,22 +1,29 @@
 // Finds where an output's sensors are: an output holds their waveforms, but not their positions.
 
-import { expandPath } from "../../cities/config/index.js";
-import { BUILT_IN_DETECTORS, builtInSensors } from "../../detector/built-in.js";
-import { type Detector, loadDetector, sha256OfSensors } from "../../detector/detector.js";
-import { ConfigError, DetsimError } from "../../libraries/errors.js";
-import type { Output } from "./output.js";
+import { BUILT_IN_DETECTORS, builtInSensors } from "../detector/built-in.js";
+import { type Detector, loadDetector, sha256OfSensors } from "../detector/detector.js";
+import { ConfigError, DetsimError } from "../libraries/errors.js";
+import { expandPath } from "../libraries/paths.js";
+import type { FileInfo } from "./file-info.js";
 
+/** These supply what an output does not record. */
 export interface SensorOptions {
   /** A name, a database or a CSV file, which wins over the output's `detector_db`. */
   readonly detector?: string | undefined;
+  /** Chooses the rows of a database. It wins over the output's own. */
   readonly runNumber?: number | undefined;
 }
 
+/** Where an output's sensors are. */
 export interface Placement {
+  /** Its sensors are in the order of the waveforms' rows. None if no known detector has as many. */
   readonly detector: Detector | undefined;
+  /** What had to be guessed, in sentences. */
   readonly assumptions: string[];
 }
 
+type Output = Pick<FileInfo, "path" | "runNumber" | "settings"> &
+  Record<"pmt" | "sipm", { readonly sensors: number }>;
 type Planes = Pick<Detector, "pmts" | "sipms">;
 
 const fits = ({ pmts, sipms }: Planes, { pmt, sipm }: Output) =>
@@ -31,7 +38,7 @@ export async function placeSensors(output: Output, options: SensorOptions = {}):
     const detector = await loadDetector(name, { runNumber: options.runNumber ?? output.runNumber });
     if (fits(detector, output)) return detector;
     throw new ConfigError(
-      `${output.file.path} has ${counts}, but ${name} has ${detector.pmts.numRows} and ` +
+      `${output.path} has ${counts}, but ${name} has ${detector.pmts.numRows} and ` +
         `${detector.sipms.numRows}; give another --detector`,
     );
   };

@@ -1,7 +1,7 @@
 // Paths as configurations write them: with variables, placeholders and wildcards.
 import { existsSync, realpathSync } from "node:fs";
 import { sep } from "node:path";
-import { ConfigError } from "../../libraries/errors.js";
+import { ConfigError } from "./errors.js";
 
 /** A stretch of an expanded path. Wildcards count only where it is not literal. */
 export interface Piece {

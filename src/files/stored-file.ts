@@ -1,6 +1,6 @@
 // An HDF5 file of unknown make, whose tables are read by column name whatever their widths.
-import { type Addon, addon, native } from "../../addon/addon.js";
-import { InputError } from "../../libraries/errors.js";
+import { type Addon, addon, native } from "../addon/addon.js";
+import { InputError } from "../libraries/errors.js";
 
 export type FileKind = "output" | "hits" | "table" | "unknown";
 
@@ -74,6 +74,12 @@ export class StoredFile {
 
   node(path: string): Addon.NativeNode | undefined {
     return this.nodes.find((node) => node.path === path);
+  }
+
+  /** The names of what lies directly in a group. */
+  namesIn(group: string): string[] {
+    const inside = this.nodes.filter(({ path }) => path.startsWith(`${group}/`));
+    return [...new Set(inside.map(({ path }) => path.slice(group.length + 1).replace(/\/.*/s, "")))];
   }
 
   rowCount(node: string): number {
