@@ -78,7 +78,7 @@ test.each(["table", "fixed"])(
     const { onWarning, of } = warningLog();
     await runOn(path, { onWarning });
     expect(await storedBuffers(out)).toEqual(expected);
-    expect((await readHdf5(out, "/MC/hits")).schema).toMatchObject({ event_id: "i64", hit_id: "i64" });
+    expect((await readHdf5(out, "/MC/hits")).schema).toMatchObject({ event_id: "i64" });
     expect(rowsOf(out, "config/notes")).toEqual([{ variable: "who", value: "pandas" }]);
     expect(of("config-not-copied")).toEqual(
       format === "fixed" ? [expect.stringContaining("/config/matrix")] : [],

@@ -2,6 +2,7 @@ import { readdirSync, readlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   ConfigError,
+  generateHits,
   InputError,
   modelConfig,
   readHits,
@@ -32,7 +33,7 @@ const joined = config.file_out;
 
 beforeAll(async () => {
   for (const [seed, path] of inputs.entries())
-    await writeHits(path, { detector: "new", source: "kr83m", events: 5, seed });
+    await writeHits(path, generateHits({ detector: "new", kind: "kr83m", events: 5, seed }));
   await run(config);
 });
 
@@ -124,10 +125,12 @@ describe("readHits", () => {
   test("parts neighbours with one id, from files of one event each", async () => {
     const files = [1, 2, 3, 4].map((seed) => at(`single${seed}.h5`));
     for (const [seed, path] of files.entries())
-      await writeHits(path, { detector: "new", source: "kr83m", events: 1, seed });
+      await writeHits(path, generateHits({ detector: "new", kind: "kr83m", events: 1, seed }));
     await run({ ...config, files_in: files, file_out: at("twins.h5") });
     const sizes = async (path: string) =>
-      (await all(readTruth(at("twins.h5"), { fullTruth: true }))).map(({ truth }) => truth[path].numRows);
+      (await all(readTruth(at("twins.h5"), { fullTruth: true, onWarning() {} }))).map(
+        ({ truth }) => truth[path].numRows,
+      );
     const rowsIn = (node: string) => files.map((path) => columnOf(path, node, "event_id").length);
     expect([await sizes("hits"), await sizes("particles")]).toEqual([
       rowsIn("MC/hits"),

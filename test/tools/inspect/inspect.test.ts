@@ -96,7 +96,7 @@ describe("inspect", () => {
     expect(detsim(["inspect", "cut.h5"], { cwd: folder })).toEqual({
       status: 2,
       stdout: expect.stringMatching(/\/pmtrd +2 × 2 × 3/),
-      stderr: expect.stringMatching(/\/sipmrd is 1 × 2 × 3, not 2 buffers/),
+      stderr: expect.stringMatching(/there is no \/Run\/events/),
     });
   });
 

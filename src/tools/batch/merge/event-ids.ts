@@ -1,7 +1,8 @@
 // Finds the events that two outputs both hold.
-import { realPath } from "../../../libraries/paths.js";
+
 import { CITIES } from "../../../cities/route.js";
 import { InputError } from "../../../libraries/errors.js";
+import { realPath } from "../../../libraries/paths.js";
 import type { WarningOptions } from "../../../libraries/warnings.js";
 import { stretchesOf } from "../lists.js";
 import { entryTable, type Part, tableAt } from "./part.js";
