@@ -50,13 +50,14 @@ export async function checkLegs(legs: Legs, options: LegsOptions & OutputCheckOp
     const survey = async (some: readonly string[], range: EventRange) => {
       const { reader, more = [] } = await session.openInputs(some, true, range).catch(rethrowUnwrapped);
       session.letGo(reader);
-      if (range === event_range) tally.noteSurvey(reader.survey);
-      await drain(more, (next) => tally.noteSurvey(next)).catch(rethrowUnwrapped);
+      if (range === event_range) session.noteSurvey(reader.survey);
+      await drain(more, (next) => session.noteSurvey(next)).catch(rethrowUnwrapped);
       return reader.survey;
     };
 
     const whole = await problems.from(() => survey(paths, event_range));
     if (resolved) tally.begin(options.hits === undefined ? whole?.events : undefined);
+    tally.losses.explainFromHits();
     // The survey stops at the first bad file.
     if (!whole) for (const path of paths) await problems.from(() => survey([path], { start: 0 }));
     if (whole && stops) await problems.from(() => session.build(stops, whole));

@@ -140,6 +140,11 @@ export class Session {
     return { reader: this.hold((await more.next()).value as Addon.NativeReader), more };
   }
 
+  noteSurvey(survey: Addon.NativeSurvey): void {
+    survey.warnings.forEach(this.tally.warn);
+    this.tally.losses.add(survey, this.#preparedReads?.hits?.radius);
+  }
+
   /** Makes each city for what it will get. */
   async build(stops: readonly PreparedStop[], survey: Addon.NativeSurvey): Promise<readonly BuiltStop[]> {
     const built: BuiltStop[] = [];
@@ -159,12 +164,12 @@ export class Session {
     ending: Pick<ConveyorOptions, "writers" | "keepElectrons" | "keepPhotoelectrons">,
   ): AsyncGenerator<Addon.NativeReport> {
     const { tally, workers } = this;
-    tally.noteSurvey(reader.survey);
+    this.noteSurvey(reader.survey);
     tally.begin(more ? undefined : reader.survey.events);
     const reading: Feeder = async (run, signal) => {
       await run.addReader(reader);
       if (!more) return;
-      const adding = pipe<Addon.NativeReader>().spy((next) => tally.noteSurvey(next.survey));
+      const adding = pipe<Addon.NativeReader>().spy((next) => this.noteSurvey(next.survey));
       await adding.sinkAsync((next) => run.addReader(next))(more, { signal });
     };
     const { vectorLevel, signal } = this.options;

@@ -3,6 +3,7 @@ import type { Addon } from "../../addon/addon.js";
 import type { FilterName } from "../../data/events.js";
 import type { Warning, WarningOptions } from "../../libraries/warnings.js";
 import type { City } from "./city.js";
+import { Losses } from "./losses.js";
 
 /** What a run has done. `Filter` names the filters of its cities. */
 export interface Summary<Filter extends string = FilterName> {
@@ -67,13 +68,12 @@ export class Tally {
     this.callbacks.onWarning?.(warning);
   };
 
-  noteSurvey(survey: Addon.NativeSurvey): void {
-    survey.warnings.forEach(this.warn);
-  }
+  readonly losses = new Losses(this.warn);
 
   begin(eventsTotal: number | undefined): void {
     this.#eventsTotal = eventsTotal;
     this.#setupSeconds = this.#seconds();
+    if (eventsTotal !== undefined) this.losses.explainFromHits();
     if (eventsTotal === 0)
       this.warn({ code: "no-events", message: "the inputs hold no events within event_range" });
     this.callbacks.onProgress?.(this.summary());
@@ -102,22 +102,15 @@ export class Tally {
     this.#dropped = events;
   }
 
-  /** A run that loses most of its input says why. */
   end(): void {
     if (this.#eventsIn === 0 && this.#eventsTotal === undefined) this.begin(0);
-    const lost = this.#eventsIn - this.#eventsOut - this.#dropped;
-    if (2 * lost <= this.#eventsIn) return;
-    const causes = this.cities.flatMap(({ filters }) =>
-      Object.entries(filters).flatMap(([name, meaning]) => {
-        const failed = this.#filters.get(name)?.failed;
-        return failed ? `${failed} failed ${name} (${meaning})` : [];
-      }),
-    );
-    if (causes.length > 0)
-      this.warn({
-        code: "most-events-lost",
-        message: `${lost} of ${this.#eventsIn} events are not in the output: ${causes.join("; ")}`,
-      });
+    this.losses.explainFromHits();
+    const causes = this.cities
+      .flatMap(({ filters }) => Object.entries(filters))
+      .map(
+        ([name, meaning]) => [this.#filters.get(name)?.failed ?? 0, `failed ${name} (${meaning})`] as const,
+      );
+    this.losses.explain(this.#eventsIn - this.#eventsOut - this.#dropped, this.#eventsIn, causes);
   }
 
   summary(): Summary<string> {

@@ -1,7 +1,7 @@
 import * as units from "detsim/units";
 import { expect, test } from "vitest";
-import { Scope } from "../../../src/cities/config/language/scope.js";
 import { readValue } from "../../../src/cities/config/language/read.js";
+import { Scope } from "../../../src/cities/config/language/scope.js";
 import { Report } from "../../../src/cities/config/report.js";
 
 const { inUnits, ...constructors } = units;
