@@ -13,6 +13,7 @@ export declare class NativeDistribution {
    * normal (mean, sigma), poisson (mean), binomial (trials, probability), exponential (mean).
    */
   constructor(kind: 'uniform' | 'coin' | 'die' | 'choice' | 'normal' | 'poisson' | 'binomial' | 'exponential', parameters: Array<number>)
+  static piecewiseLinear(x: Array<number>, density: Array<number>): NativeDistribution
 }
 
 export declare class NativeHitsWriter {

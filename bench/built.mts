@@ -7,7 +7,8 @@ const fromDist = (name: string) => createRequire(import.meta.url)(`../dist/${nam
 export const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
 export const detsim: typeof import("../src/index.js") = fromDist("index");
 export const random: typeof import("../src/addon/random/index.js") = fromDist("addon/random/index");
-export const { readHdf5 }: typeof import("../src/entries/frame.js") = fromDist("entries/frame");
+export const { frame, mean, readHdf5, sum }: typeof import("../src/entries/frame.js") =
+  fromDist("entries/frame");
 export const { pipe }: typeof import("../src/libraries/pipeline/index.js") =
   fromDist("libraries/pipeline/index");
 

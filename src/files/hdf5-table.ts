@@ -1,10 +1,18 @@
 import { type Addon, addon, native } from "../addon/addon.js";
+import { checkPath, refuseExtra } from "../libraries/calls.js";
 import { InputError } from "../libraries/errors.js";
 import { buildColumn, type Column, type ElementType } from "../libraries/frame/column.js";
-import { convertFrame, type FrameDefinition, requireColumns } from "../libraries/frame/define.js";
+import {
+  convertFrame,
+  type FrameDefinition,
+  isDefinition,
+  requireColumns,
+} from "../libraries/frame/define.js";
 import { columnsCalled, type Field } from "../libraries/frame/storage.js";
 import { Table, typed, UNNAMED } from "../libraries/frame/table.js";
 import type { Frame, Schema } from "../libraries/frame/types.js";
+import { warnOfUnknownOptions } from "../libraries/options.js";
+import { describe } from "../libraries/pipeline/describe.js";
 
 /** Rows from `start` up to, but not including, `stop`. */
 export interface RowRange {
@@ -19,19 +27,40 @@ export function readHdf5<S extends Schema, Name extends string>(
   definition: FrameDefinition<S, Name>,
   rows?: RowRange,
 ): Promise<Frame<S, Name>>;
-/** Every column of an HDF5 table, in the types that the file has. */
+/**
+ * Every column of an HDF5 table, in the types that the file has.
+ *
+ * @example
+ * ```ts
+ * const first = await readHdf5("nexus.h5", "/MC/hits", { stop: 1000 });
+ * first.column("energy", "f32");
+ * ```
+ */
 export function readHdf5(path: string, node: string, rows?: RowRange): Promise<Frame>;
 export async function readHdf5(
   path: string,
   node: string,
-  third: FrameDefinition | RowRange = {},
-  fourth: RowRange = {},
+  third?: FrameDefinition | RowRange,
+  fourth?: RowRange,
 ): Promise<Frame> {
-  const [definition, { start, stop }] = "schema" in third ? [third, fourth] : [undefined, third];
+  checkPath("readHdf5", path);
+  if (typeof node !== "string") {
+    throw new InputError(
+      `readHdf5: node must be a table's path in the file, such as "/MC/hits", not ${describe(node)}`,
+    );
+  }
+  const definition = isDefinition(third) ? third : undefined;
+  const hasPlace = definition !== undefined || third === undefined;
+  const range = hasPlace ? fourth : (third as RowRange);
+  refuseExtra(InputError, "readHdf5", arguments, hasPlace ? 4 : 3);
+  warnOfUnknownOptions("readHdf5", range, ["start", "stop"]);
+  const { start, stop } = range ?? {};
   const source = `${node} in ${path}${start ? ` from row ${start}` : ""}`;
   for (const [name, row] of Object.entries({ start, stop })) {
     if (row === undefined || (Number.isSafeInteger(row) && row >= 0)) continue;
-    throw new InputError(`${node} in ${path}: ${name} must be a whole number, 0 or more, not ${row}`);
+    throw new InputError(
+      `${node} in ${path}: ${name} must be a whole number, 0 or more, not ${describe(row)}`,
+    );
   }
   return frameFromNative(await native(() => addon().readTable(path, node, start, stop)), source, definition);
 }

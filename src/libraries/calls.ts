@@ -24,10 +24,11 @@ export function refuseExtra(
   functionName: string,
   given: ArrayLike<unknown>,
   most: number,
+  mayBeCallback = true,
 ): void {
   for (let place = most; place < given.length; place++) {
     if (given[place] === undefined) continue;
-    if (most > 0 && isCallback(functionName, given)) return;
+    if (mayBeCallback && most > 0 && isCallback(functionName, given)) return;
     const takes = most === 0 ? "no arguments" : `at most ${most} argument${most === 1 ? "" : "s"}`;
     throw new Refusal(`${functionName} takes ${takes}, and cannot use ${describe(given[place])}`);
   }
@@ -45,7 +46,8 @@ export function refuseExtraInMethods(
     if (limit === Infinity) continue;
     const checked = {
       [name](...given: unknown[]) {
-        refuseExtra(Refusal, name, given, limit);
+        // A method that was handed over as a callback has lost its object.
+        refuseExtra(Refusal, name, given, limit, this === undefined);
         return method.apply(this, given);
       },
     };

@@ -19,7 +19,8 @@ export function warnOfUnknownOptions<Options extends object, const Names extends
 ): void {
   if (options === undefined) return;
   const type = typeName(options);
-  if (type !== "Object") {
+  // An AbortController has a `signal`, and so serves as options.
+  if (type !== "Object" && type !== "AbortController") {
     const example = `{ ${String(knownNames[0] ?? "name")}: ... }`;
     throw new ConfigError(
       `${functionName}: options must be an object such as ${example}, but its type is ${type}.`,

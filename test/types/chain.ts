@@ -1,4 +1,5 @@
-import { get, type Pipe, pipe } from "detsim/pipeline";
+import { open } from "node:fs/promises";
+import { get, type Network, type Pipe, pipe } from "detsim/pipeline";
 import { expectTypeOf } from "vitest";
 
 type Hits = { hits: number[] };
@@ -66,3 +67,60 @@ pipe(next, async (x) => x);
 pipe(numbers.branch("n", numbers), numbers.branch("n", numbers));
 // @ts-expect-error the source holds hits
 pipe(select, ionize)([1]);
+
+// Running totals, chunks, groups, errors and resources.
+declare const arriving: AsyncIterable<number>;
+expectTypeOf(numbers.scan((text, x) => text + x, "")([1])).toEqualTypeOf<string[]>();
+expectTypeOf(numbers.chunks(2)([1])).toEqualTypeOf<number[][]>();
+expectTypeOf(pipe<Electrons>().groupConsecutive("id")([])).toEqualTypeOf<
+  { key: number; items: Electrons[] }[]
+>();
+expectTypeOf(
+  numbers.attempt(
+    (each) => each.map(String),
+    (error, x) => error.stage + x,
+  )([1]),
+).toEqualTypeOf<string[]>();
+expectTypeOf(select.attempt(ionize, console.error)([])).toEqualTypeOf<Promise<Electrons[]>>();
+expectTypeOf(
+  shown.flatMapUsing(
+    { open: (name) => ({ lines: [name] }), close: (file) => file.lines.pop() },
+    (file) => file.lines,
+  )([1]),
+).toEqualTypeOf<string[]>();
+expectTypeOf(
+  shown.flatMapUsingAsync({ open: (name) => open(name), close: (file) => file.close() }, (file) =>
+    file.readLines(),
+  )([1]),
+).toEqualTypeOf<Promise<string[]>>();
+// @ts-expect-error use flatMapUsingAsync
+shown.flatMapUsing({ open: (name) => open(name), close: () => {} }, () => []);
+expectTypeOf(pipe<Electrons>().map(get("id", "electrons"))([])).toEqualTypeOf<[number, number][]>();
+
+// `into` does not compile on an async source, wherever it is.
+const distinct = numbers.into((items) => new Set(items));
+export const annotated: Network<number, Set<number>> = distinct;
+expectTypeOf(distinct.as("set")([1])).toEqualTypeOf<{ set: Set<number> }>();
+// @ts-expect-error use intoAsync
+distinct(arriving);
+// @ts-expect-error the same
+numbers.branch("set", distinct).map(String).count().run(arriving);
+
+// Generic code compiles, and a promise is still refused.
+export function generic<T, U, Named>(
+  f: (item: T) => U,
+  some: Pipe<T, T, Named>,
+  later: AsyncIterable<T>,
+): U[] {
+  some(later);
+  pipe<T>().spy(f).sink(f);
+  pipe<T>().collect((all) => all[0]);
+  pipe(f, (value) => [value]);
+  pipe(pipe<T>(), some);
+  return pipe<T>().map(f)([]);
+}
+expectTypeOf(shown.map((text) => JSON.parse(text))([])[0]).toBeAny();
+// @ts-expect-error use mapAsync
+shown.map(async (text) => JSON.parse(text));
+// @ts-expect-error the same
+numbers.map((x) => (x > 0 ? x : Promise.resolve(x)));

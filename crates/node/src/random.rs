@@ -3,7 +3,7 @@
 use crate::failure::{Failure, now, whole};
 use detsim_core::error::require_equal_lengths;
 use detsim_core::limits;
-use detsim_core::random::{Direction, DirectionBounds, Distribution, Key, Points, Stream};
+use detsim_core::random::{Direction, DirectionBounds, Distribution, Key, PiecewiseLinear, Points, Stream};
 use napi::bindgen_prelude::Float64ArraySlice;
 use napi_derive::napi;
 
@@ -43,6 +43,11 @@ impl NativeDistribution {
             }?;
             Ok(Self { distribution })
         })
+    }
+
+    #[napi(factory)]
+    pub fn piecewise_linear(x: Vec<f64>, density: Vec<f64>) -> napi::Result<Self> {
+        now(|| Ok(Self { distribution: Distribution::PiecewiseLinear(PiecewiseLinear::new(&x, &density)?) }))
     }
 }
 

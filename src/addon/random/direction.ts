@@ -1,3 +1,5 @@
+import { wrongArgument } from "../../libraries/arguments.js";
+import { refuseExtra, refuseExtraInMethods } from "../../libraries/calls.js";
 import { ConfigError } from "../../libraries/errors.js";
 import { defineFrame, type FrameOf } from "../../libraries/frame/define.js";
 import type { Angle } from "../../libraries/units/index.js";
@@ -27,7 +29,7 @@ const ISOTROPIC: Bounds = {
 
 function within(name: string, value: number, low: number, high: number, range: string): number {
   if (typeof value === "number" && value >= low && value <= high) return value;
-  throw new ConfigError(`${name} is ${value}; it must be ${range}`);
+  throw wrongArgument(name, value, range);
 }
 
 const cosOfTheta = (name: string, theta: Angle) =>
@@ -61,25 +63,29 @@ export class Direction implements Distribution<Vector3, Directions> {
     return this.#sampler;
   }
 
-  /** Sets the same bound as `maxCosTheta`. */
+  /** The least θ, from 0 to π radians. It sets the same bound as `maxCosTheta`. */
   minTheta(theta: Angle): Direction {
-    return this.#with({ maxCosTheta: cosOfTheta("minTheta", theta) });
+    return this.#bounded("minTheta", "maxCosTheta", cosOfTheta("minTheta", theta));
   }
-  /** Sets the same bound as `minCosTheta`. */
+  /** The greatest θ, from 0 to π radians. It sets the same bound as `minCosTheta`. */
   maxTheta(theta: Angle): Direction {
-    return this.#with({ minCosTheta: cosOfTheta("maxTheta", theta) });
+    return this.#bounded("maxTheta", "minCosTheta", cosOfTheta("maxTheta", theta));
   }
+  /** The least cos θ, from −1 to 1. */
   minCosTheta(value: number): Direction {
-    return this.#with({ minCosTheta: cosine("minCosTheta", value) });
+    return this.#bounded("minCosTheta", "minCosTheta", cosine("minCosTheta", value));
   }
+  /** The greatest cos θ, from −1 to 1. */
   maxCosTheta(value: number): Direction {
-    return this.#with({ maxCosTheta: cosine("maxCosTheta", value) });
+    return this.#bounded("maxCosTheta", "maxCosTheta", cosine("maxCosTheta", value));
   }
+  /** The least φ, from 0 to 2π radians. */
   minPhi(phi: Angle): Direction {
-    return this.#with({ minPhi: azimuth("minPhi", phi) });
+    return this.#bounded("minPhi", "minPhi", azimuth("minPhi", phi));
   }
+  /** The greatest φ, from 0 to 2π radians. */
   maxPhi(phi: Angle): Direction {
-    return this.#with({ maxPhi: azimuth("maxPhi", phi) });
+    return this.#bounded("maxPhi", "maxPhi", azimuth("maxPhi", phi));
   }
 
   /** Adds the reflection in the origin. */
@@ -91,17 +97,17 @@ export class Direction implements Distribution<Vector3, Directions> {
     return this.#with({ exclude: true });
   }
 
-  /** Turns +y towards +z. */
+  /** Turns +y towards +z, by an angle in radians. */
   rotateX(angle: Angle): Direction {
     const [cos, sin] = cosAndSin(angle);
     return this.#turned([1, 0, 0], [0, cos, -sin], [0, sin, cos]);
   }
-  /** Turns +z towards +x. */
+  /** Turns +z towards +x, by an angle in radians. */
   rotateY(angle: Angle): Direction {
     const [cos, sin] = cosAndSin(angle);
     return this.#turned([cos, 0, sin], [0, 1, 0], [-sin, 0, cos]);
   }
-  /** Turns +x towards +y. */
+  /** Turns +x towards +y, by an angle in radians. */
   rotateZ(angle: Angle): Direction {
     const [cos, sin] = cosAndSin(angle);
     return this.#turned([cos, -sin, 0], [sin, cos, 0], [0, 0, 1]);
@@ -109,7 +115,11 @@ export class Direction implements Distribution<Vector3, Directions> {
   /** Rotations are about the fixed axes, and each acts after those given before it. */
   rotate(matrix: Matrix3): Direction {
     const isTriple = (value: unknown) => Array.isArray(value) && value.length === 3;
-    if (!isTriple(matrix) || !matrix.every(isTriple)) {
+    if (
+      !isTriple(matrix) ||
+      !matrix.every(isTriple) ||
+      matrix.flat().some((one) => typeof one !== "number")
+    ) {
       throw new ConfigError("a rotation is a matrix of 3 rows of 3 numbers");
     }
     handleOf({ ...ISOTROPIC, rotation: matrix.flat() });
@@ -123,10 +133,35 @@ export class Direction implements Distribution<Vector3, Directions> {
     return this.#with({ rotation: rows.flatMap(times) });
   }
 
+  #bounded(method: string, bound: `${"min" | "max"}${"CosTheta" | "Phi"}`, value: number): Direction {
+    const moved = this.#with({ [bound]: value });
+    const { minCosTheta, maxCosTheta, minPhi, maxPhi } = moved.#bounds;
+    const isCrossed = bound.endsWith("Phi") ? minPhi > maxPhi : minCosTheta > maxCosTheta;
+    // A bound that is given again may be the first of two that move together.
+    if (isCrossed && this.#bounds[bound] === ISOTROPIC[bound]) {
+      const angle = bound.endsWith("Phi") ? "φ" : "θ";
+      throw new ConfigError(`${method}: no direction is left, as the least ${angle} is above the greatest`);
+    }
+    return moved;
+  }
+
   #with(changes: Partial<Bounds>): Direction {
     return new Direction({ ...this.#bounds, ...changes });
   }
 }
 
-/** Isotropic directions, which the methods of the result narrow and turn. */
-export const direction = (): Direction => new Direction(ISOTROPIC);
+refuseExtraInMethods(ConfigError, Direction.prototype);
+
+/**
+ * Isotropic directions, which the methods of the result narrow and turn.
+ *
+ * @example
+ * ```ts
+ * const coneAlongX = direction().maxTheta(deg(10)).rotateY(deg(90));
+ * const { x, y, z } = Random.seeded(1).draw(coneAlongX);
+ * ```
+ */
+export function direction(): Direction {
+  refuseExtra(ConfigError, "direction", arguments, 0);
+  return new Direction(ISOTROPIC);
+}

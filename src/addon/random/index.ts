@@ -1,5 +1,5 @@
 // Seeded random draws. The choice of utilities comes from nain4, by Jacek Generowicz and others.
-export { ConfigError, LimitError } from "../../libraries/errors.js";
+export { ConfigError, DetsimError, LimitError } from "../../libraries/errors.js";
 export { type Direction, Directions, direction, type Matrix3 } from "./direction.js";
 export {
   biasedChoice,
@@ -9,6 +9,7 @@ export {
   fairDie,
   type NumberDistribution,
   normal,
+  piecewiseLinear,
   poisson,
   uniform,
   uniformHalfWidth,

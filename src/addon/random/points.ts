@@ -2,20 +2,25 @@
 
 import { defineFrame, type FrameOf } from "../../libraries/frame/define.js";
 import { type Addon, addon, nativeSync } from "../addon.js";
+import { numbersFrom } from "./parameters.js";
 import { type Distribution, type Sampler, sampler } from "./random.js";
 
+/** A point in a plane. */
 export interface Vector2 {
   x: number;
   y: number;
 }
 
+/** A point in space, or a direction. */
 export interface Vector3 extends Vector2 {
   z: number;
 }
 
+/** Points in a plane, as a frame. */
 export const XyPoints = defineFrame("XyPoints", { x: "f64", y: "f64" });
 export type XyPoints = FrameOf<typeof XyPoints>;
 
+/** Points in space, as a frame. */
 export const XyzPoints = defineFrame("XyzPoints", { x: "f64", y: "f64", z: "f64" });
 export type XyzPoints = FrameOf<typeof XyzPoints>;
 
@@ -37,16 +42,32 @@ export function vectorSampler<Many>(
   };
 }
 
-/** Uniform within a circle about the origin. */
+/**
+ * Uniform within a circle about the origin, in the units of the radius.
+ *
+ * @example
+ * ```ts
+ * const { x, y } = Random.seeded(1).draw(inDisc(200));
+ * ```
+ */
 export function inDisc(radius: number): Distribution<Vector2, XyPoints> {
+  numbersFrom("inDisc", arguments, { radius });
   const handle = nativeSync(() => addon().NativePoints.disc(radius));
   const { one, many } = vectorSampler(handle, ({ x, y }) => XyPoints.from({ x, y }));
   const flat = ({ x, y }: Vector3) => ({ x, y });
   return { [sampler]: { one: (stream) => flat(one(stream)), many } };
 }
 
-/** Uniform within a sphere about the origin. */
+/**
+ * Uniform within a sphere about the origin, in the units of the radius.
+ *
+ * @example
+ * ```ts
+ * Random.seeded(1).sample(inSphere(50), 1000).z;
+ * ```
+ */
 export function inSphere(radius: number): Distribution<Vector3, XyzPoints> {
+  numbersFrom("inSphere", arguments, { radius });
   const handle = nativeSync(() => addon().NativePoints.ball(radius));
   return { [sampler]: vectorSampler(handle, (columns) => XyzPoints.from(columns)) };
 }

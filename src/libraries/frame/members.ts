@@ -3,11 +3,15 @@ import type * as Binned from "./binned-types.js";
 import type { Column, ColumnOf, ElementType, ValueOf } from "./column.js";
 import type * as P from "./problems.js";
 import type { Added, Computed, Flat, Merged, Retyped } from "./schema-types.js";
-import type { AnyFrame, Columns, Frame, Row, Schema, SortKey, Unnamed } from "./types.js";
+import type { AnyFrame, Columns, Frame, Row, Schema, Unnamed } from "./types.js";
 
 type Derived<S extends Schema, Name extends string, New> = [Retyped<S, New>] extends [never]
   ? Frame<Merged<S, New>, Name>
   : Unnamed<`column ${Retyped<S, New> & string} changed its element type`, Merged<S, New>>;
+
+type Order<K extends string, By extends string, S> = [K] extends [unknown]
+  ? P.Known<K, S> | { readonly by: P.Known<By, S>; readonly descending?: boolean }
+  : never;
 
 /** The options of `join`. */
 export interface JoinOptions<Key = string, How = "inner" | "left", Suffix = string, Fill = object> {
@@ -169,7 +173,9 @@ export interface FrameMembers<S extends Schema, Name extends string> extends Ite
    * frame({ event: [8, 7, 7], energy: [5, 1, 3] }).sortBy("event", { by: "energy", descending: true });
    * ```
    */
-  sortBy<K extends string>(...keys: [SortKey<P.Known<K, S>>, ...SortKey<P.Known<K, S>>[]]): Frame<S, Name>;
+  sortBy<K extends string = never, By extends string = never>(
+    ...keys: [Order<K, By, S>, ...Order<K, By, S>[]]
+  ): Frame<S, Name>;
   /**
    * The first row with each distinct value of these columns, or of all the columns if none is named.
    *

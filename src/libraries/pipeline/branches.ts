@@ -1,4 +1,4 @@
-import { checkOutputName, checkSync, type Fn } from "./checks.js";
+import { checkOutputName, checkTest, type Fn } from "./checks.js";
 import { NetworkError } from "./errors.js";
 import { after, type Flow, NOWHERE, type Receiver, STOP, type Verdict } from "./flow.js";
 import { capped } from "./outputs.js";
@@ -61,7 +61,7 @@ export function branch(
   sub: Plan,
   predicate?: unknown,
 ): Stage {
-  const test = kind === "dispatch" ? checkSync(kind, predicate) : undefined;
+  const test = kind === "dispatch" ? checkTest(kind, predicate) : undefined;
   if (name === undefined && sub.hasUnnamedValue) {
     throw new NetworkError(`the output of an unnamed ${kind} would be lost: name it, or end it with a sink`);
   }

@@ -1,10 +1,12 @@
 // `pipe(a, b, …)`: a pipe from a list of functions and pipes.
 import type { Absent, After, Chain, Sound, Stage, WithNetwork } from "./chain-types.js";
+import { describe } from "./describe.js";
+import { NetworkError } from "./errors.js";
 import { mapping, type Pipe, wrap } from "./pipe.js";
 import { Plan } from "./plan.js";
 import type { ItemFunction, Sync } from "./types.js";
 
-type Step<From, To> = ItemFunction<From, Sync<To>>;
+type Step<From, To, Then> = ItemFunction<From, Sync<To, Then>>;
 
 /**
  * Starts an empty pipe for items of a given type.
@@ -24,12 +26,17 @@ export function pipe<
 >(this: WithNetwork<[A, B, C, D]>, ...stages: [A, B?, C?, D?]): Chain<[A, B, C, D]>;
 // Only here, where a stage can be nothing but a function, does the compiler follow a generic one.
 /** A pipe that maps each item with each function in turn. */
-export function pipe<In, A, B = A, C = B, D = C>(
-  a: Step<In, A>,
-  b?: Step<A, B>,
-  c?: Step<B, C>,
-  d?: Step<C, D>,
-): Pipe<In, D>;
+export function pipe<
+  In,
+  A,
+  B = A,
+  C = B,
+  D = C,
+  TA = undefined,
+  TB = undefined,
+  TC = undefined,
+  TD = undefined,
+>(a: Step<In, A, TA>, b?: Step<A, B, TB>, c?: Step<B, C, TC>, d?: Step<C, D, TD>): Pipe<In, D>;
 /**
  * Joins up to 14 functions and pipes in a line. A function maps each item. A pipe is a sub-pipe, as in
  * `through`. The result is async if any of the pipes is.
@@ -66,5 +73,12 @@ export function pipe<
   ...stages: [A, B?, C?, D?, E?, F?, G?, H?, I?, J?, K?, L?, M?, N?]
 ): Chain<[A, B, C, D, E, F, G, H, I, J, K, L, M, N]>;
 export function pipe(...stages: unknown[]): unknown {
+  const place = stages.findIndex((stage) => typeof stage !== "function");
+  if (place >= 0) {
+    throw new NetworkError(
+      `pipe's stage ${place + 1} must be a function or a pipe, not ${describe(stages[place])}; ` +
+        "the source comes afterwards, as in pipe(f, g)(source)",
+    );
+  }
   return wrap(stages.reduce((plan: Plan, stage) => mapping(plan, stage), Plan.EMPTY));
 }

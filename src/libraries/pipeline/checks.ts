@@ -1,3 +1,5 @@
+import { isPromiseLike } from "../calls.js";
+import { emitOnce } from "../options.js";
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
 import { MAIN, type Plan, plans } from "./plan.js";
@@ -43,7 +45,30 @@ export function checkSync(kind: string, fn: unknown, remedy = "compute the value
 
 /** Checks the function of a stage that has an async twin, such as `map` and `mapAsync`. */
 export function checkTwin(kind: string, fn: unknown, isAsync: boolean): Fn {
-  return isAsync ? checkFunction(`${kind}Async`, fn) : checkSync(kind, fn, `use ${kind}Async`);
+  const checked = isAsync ? checkFunction(`${kind}Async`, fn) : checkSync(kind, fn, `use ${kind}Async`);
+  // A named function may have optional parameters. One written in place expects an index, as from an array.
+  if (checked.length > 1 && checked.name === "") {
+    emitOnce(`${kind} gives its function the item alone: zip adds an index, and spread unpacks a tuple.`);
+  }
+  return checked;
+}
+
+/** A test's verdict. A promise or a function would pass for true, and let every item through. */
+export function verdictOf(value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  if (isPromiseLike(value)) throw new TypeError("the test gave a promise: use filterAsync");
+  if (typeof value === "function") throw new TypeError("the test gave a function: write as in gt(3), not gt");
+  return Boolean(value);
+}
+
+export function checkTest(kind: string, fn: unknown): Fn {
+  const test = checkSync(kind, fn);
+  return Object.defineProperty((item: unknown) => verdictOf(test(item)), "name", { value: test.name });
+}
+
+export function checkLabel(kind: string, label: unknown): void {
+  if (label === undefined || typeof label === "string") return;
+  throw new NetworkError(`${kind}'s label must be text, not ${describe(label)}`);
 }
 
 export function checkCount(what: string, value: number, least: number): void {

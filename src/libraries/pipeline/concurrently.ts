@@ -1,4 +1,4 @@
-import { checkCount, checkPerItem } from "./checks.js";
+import { checkCount, checkLabel, checkPerItem } from "./checks.js";
 import { after, type Flow, NOWHERE, type Receiver, runOnce, STOP, type Verdict, Wait } from "./flow.js";
 import type { Plan, Site, Stage } from "./plan.js";
 import type { Halt, Scope } from "./scope.js";
@@ -113,6 +113,7 @@ class Pool {
 
 export function concurrently(limit: number, sub: Plan, label?: string): Stage {
   checkCount("concurrently's limit", limit, 1);
+  checkLabel("concurrently", label);
   const plan = checkPerItem("concurrently", sub);
   return {
     kind: "concurrently",

@@ -1,7 +1,9 @@
 // Small functions of one item. They fit wherever a stage takes a function.
 
-import { checkFields, checkFunction, checkSync, isAsyncFunction } from "./checks.js";
+import { isCallback, refuseExtra } from "../calls.js";
+import { checkFields, checkFunction, checkTest, type Fn, isAsyncFunction } from "./checks.js";
 import { describe } from "./describe.js";
+import { NetworkError } from "./errors.js";
 
 type WithFields<Keys extends readonly PropertyKey[], Values extends readonly unknown[]> = Intersect<{
   [I in keyof Keys]: I extends keyof Values
@@ -27,27 +29,76 @@ export interface Getter<Key extends PropertyKey> {
   readonly [field]: Key;
 }
 
-/** Reads one field. */
-export function get<const Key extends PropertyKey>(key: Key): Getter<Key> {
-  checkFields("get", [key]);
-  return ((item: unknown) => fieldOf(item, key)) as Getter<Key>;
+/**
+ * A function that reads several fields, as a tuple.
+ *
+ * @example
+ * ```ts
+ * get("x", "y")({ x: 1, y: 2, z: 3 }); // [1, 2]
+ * ```
+ */
+export function get<const Keys extends readonly [PropertyKey, PropertyKey, ...PropertyKey[]]>(
+  ...keys: Keys
+): <Item extends { readonly [K in Keys[number]]: unknown }>(
+  item: Item,
+) => { -readonly [I in keyof Keys]: Item[Keys[I] & keyof Item] };
+/**
+ * A function that reads one field.
+ *
+ * @example
+ * ```ts
+ * pipe<{ x: number }>().map(get("x"))([{ x: 1 }]); // [1]
+ * ```
+ */
+export function get<const Key extends PropertyKey>(key: Key): Getter<Key>;
+export function get(...given: unknown[]): unknown {
+  const isMapped = given.length === 3 && isCallback("get", given);
+  return fieldsReader(checkFields("get", isMapped ? given.slice(0, 1) : given));
 }
 
-/** Makes a function of several arguments into a function of a tuple, or of the named fields of a record. */
+export function fieldsReader(keys: readonly PropertyKey[]): Fn {
+  const [only = ""] = keys;
+  return keys.length === 1 ? (item) => fieldOf(item, only) : (item) => keys.map((key) => fieldOf(item, key));
+}
+
+/**
+ * Makes a function of several arguments into a function of a tuple.
+ *
+ * @example
+ * ```ts
+ * spread(Math.hypot)([3, 4]); // 5
+ * ```
+ */
 export function spread<Args extends unknown[], Result>(
   fn: (...args: Args) => Result,
 ): (item: Readonly<Args>) => Result;
+/**
+ * Makes a function of several arguments into a function of a record with the named fields.
+ *
+ * @example
+ * ```ts
+ * spread(Math.hypot, "x", "y")({ x: 3, y: 4 }); // 5
+ * ```
+ */
 export function spread<Args extends unknown[], Result, const Keys extends KeyForEach<Args>>(
   fn: (...args: Args) => Result,
   ...fields: Keys
 ): (item: WithFields<Keys, Args>) => Result;
 export function spread(fn: unknown, ...fields: PropertyKey[]): (item: never) => unknown {
   const call = checkFunction("spread", fn);
+  for (const field of fields) checkFields("spread", [field]);
   if (fields.length === 0) return standInFor(call, (item: unknown[]) => call(...item));
   return standInFor(call, (item: unknown) => call(...fields.map((field) => fieldOf(item, field))));
 }
 
-/** Fixes every argument but the first: `use(f, b, c)` is `(a) => f(a, b, c)`. */
+/**
+ * Fixes every argument but the first: `use(f, b, c)` is `(a) => f(a, b, c)`.
+ *
+ * @example
+ * ```ts
+ * pipe(use(Math.pow, 2))([3]); // [9]
+ * ```
+ */
 export function use<Item, Rest extends unknown[], Result>(
   fn: (item: Item, ...rest: Rest) => Result,
   ...rest: NoInfer<Rest>
@@ -70,25 +121,118 @@ function standInFor<Item, Result>(original: { name: string }, wrapper: (item: It
 type Test<Value> = (value: Value) => boolean;
 type Widened<Value> = Value extends number ? number : Value extends string ? string : Value;
 
-export const gt = (limit: number): Test<number> => named(`> ${limit}`, (value: number) => value > limit);
-export const ge = (limit: number): Test<number> => named(`≥ ${limit}`, (value: number) => value >= limit);
-export const lt = (limit: number): Test<number> => named(`< ${limit}`, (value: number) => value < limit);
-export const le = (limit: number): Test<number> => named(`≤ ${limit}`, (value: number) => value <= limit);
+/** Comparing with a missing limit would be false for every item. */
+function checkLimits(kind: string, given: IArguments, names: readonly string[]): void {
+  names.forEach((name, place) => {
+    const limit: unknown = given[place];
+    const isOrdered = ["number", "bigint", "string"].includes(typeof limit) || limit instanceof Date;
+    if (isOrdered && !Number.isNaN(limit)) return;
+    throw new NetworkError(`${kind}'s ${name} must be a number, not ${describe(limit)}`);
+  });
+  refuseExtra(NetworkError, kind, given, names.length);
+}
 
-/** From `low` up to, but not including, `high`. */
+/**
+ * A test that a value is above the limit.
+ *
+ * @example
+ * ```ts
+ * [1, 2, 3].filter(gt(2)); // [3]
+ * ```
+ */
+export function gt(limit: number): Test<number> {
+  checkLimits("gt", arguments, ["limit"]);
+  return named(`> ${limit}`, (value: number) => value > limit);
+}
+
+/**
+ * A test that a value is at least the limit.
+ *
+ * @example
+ * ```ts
+ * [1, 2, 3].filter(ge(2)); // [2, 3]
+ * ```
+ */
+export function ge(limit: number): Test<number> {
+  checkLimits("ge", arguments, ["limit"]);
+  return named(`≥ ${limit}`, (value: number) => value >= limit);
+}
+
+/**
+ * A test that a value is below the limit.
+ *
+ * @example
+ * ```ts
+ * [1, 2, 3].filter(lt(2)); // [1]
+ * ```
+ */
+export function lt(limit: number): Test<number> {
+  checkLimits("lt", arguments, ["limit"]);
+  return named(`< ${limit}`, (value: number) => value < limit);
+}
+
+/**
+ * A test that a value is at most the limit.
+ *
+ * @example
+ * ```ts
+ * [1, 2, 3].filter(le(2)); // [1, 2]
+ * ```
+ */
+export function le(limit: number): Test<number> {
+  checkLimits("le", arguments, ["limit"]);
+  return named(`≤ ${limit}`, (value: number) => value <= limit);
+}
+
+/**
+ * A test that a value is from `low` up to, but not including, `high`.
+ *
+ * @example
+ * ```ts
+ * [1, 2, 3].filter(between(1, 3)); // [1, 2]
+ * ```
+ */
 export function between(low: number, high: number): Test<number> {
+  checkLimits("between", arguments, ["low", "high"]);
   return named(`in [${low}, ${high})`, (value: number) => value >= low && value < high);
 }
 
+/**
+ * A test that a value is this one, as by `===`.
+ *
+ * @example
+ * ```ts
+ * ["Kr", "Tl"].filter(eq("Kr")); // ["Kr"]
+ * ```
+ */
 export function eq<Value>(wanted: Value): Test<Widened<Value>> {
+  refuseExtra(NetworkError, "eq", arguments, 1);
   return named(`= ${describe(wanted)}`, (value: unknown) => value === wanted);
 }
 
+/**
+ * A test that a value is not this one, as by `!==`.
+ *
+ * @example
+ * ```ts
+ * ["Kr", "Tl"].filter(ne("Kr")); // ["Tl"]
+ * ```
+ */
 export function ne<Value>(unwanted: Value): Test<Widened<Value>> {
+  refuseExtra(NetworkError, "ne", arguments, 1);
   return named(`≠ ${describe(unwanted)}`, (value: unknown) => value !== unwanted);
 }
 
+/**
+ * The opposite of a test.
+ *
+ * @example
+ * ```ts
+ * [1, 2, 3].filter(not(between(1, 3))); // [3]
+ * ```
+ */
 export function not<Value>(test: Test<Value>): Test<Value> {
-  checkSync("not", test);
-  return named(test.name && `not ${test.name}`, (value: Value) => !test(value));
+  const passes = checkTest("not", test);
+  refuseExtra(NetworkError, "not", arguments, 1);
+  return named(test.name && `not ${test.name}`, (value: Value) => !passes(value));
 }

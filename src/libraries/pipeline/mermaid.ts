@@ -1,6 +1,10 @@
+import { warnOfUnknownOptions } from "../options.js";
+import { describe } from "./describe.js";
+import { NetworkError } from "./errors.js";
 import { capped } from "./outputs.js";
 import { MAIN, type Plan, type Stage } from "./plan.js";
 
+/** The options of `toMermaid`. */
 export interface DrawOptions {
   /** What to call the source, or each of several. */
   readonly source?: string | readonly string[];
@@ -63,9 +67,17 @@ class Drawing {
   }
 }
 
-export function toMermaid(plan: Plan, { source = "source", direction }: DrawOptions = {}): string {
+export function toMermaid(plan: Plan, options: DrawOptions = {}): string {
+  warnOfUnknownOptions("toMermaid", options, ["source", "direction"]);
+  const { source = "source", direction = "TD" } = options;
+  if (direction !== "TD" && direction !== "LR") {
+    throw new NetworkError(`toMermaid: direction must be "TD" or "LR", not ${describe(direction)}`);
+  }
+  if ([source].flat().some((name) => typeof name !== "string")) {
+    throw new NetworkError(`toMermaid: source must be a name or a list of names, not ${describe(source)}`);
+  }
   const drawing = new Drawing();
   const sources = [source].flat().map((name) => ({ from: drawing.node(`[(${quoted(name)})]`, [], "  ") }));
   drawing.plan(capped(plan), sources, "  ");
-  return `${[`flowchart ${direction === "LR" ? "LR" : "TD"}`, ...drawing.nodes, ...drawing.edges].join("\n")}\n`;
+  return `${[`flowchart ${direction}`, ...drawing.nodes, ...drawing.edges].join("\n")}\n`;
 }

@@ -1,5 +1,5 @@
 // Stages that hold a sub-pipe in the line of the main stream.
-import { checkPerItem, checkTwin } from "./checks.js";
+import { checkFunction, checkLabel, checkPerItem, checkSync, labelOf } from "./checks.js";
 import { NetworkError } from "./errors.js";
 import {
   after,
@@ -14,6 +14,7 @@ import {
 } from "./flow.js";
 import { MAIN, Plan, type Stage } from "./plan.js";
 import type { Outcome } from "./scope.js";
+import { flatMap } from "./stages.js";
 
 /** Adds a stage whose sub-pipe's outputs, and end if it has one, become those of the whole. */
 function nest(outer: Plan, plan: Plan, stage: Stage): Plan {
@@ -23,13 +24,31 @@ function nest(outer: Plan, plan: Plan, stage: Stage): Plan {
 
 export function through(outer: Plan, plan: Plan, label?: string): Plan {
   if (label === undefined) return new Plan([...outer.stages, ...plan.stages], plan.mainName);
+  checkLabel("a sub-pipe", label);
   return nest(outer, plan, { kind: "sub-pipe", label, open: (next, site) => plan.open(next, site.inside()) });
 }
 
 /** Something that is opened once in each run and must be closed. */
 export interface Resource<Value, Opened = Value, Closed = unknown> {
+  /** Gives the open resource. */
   open: () => Opened;
+  /** Called once for each `open` that returned, however the run ends. */
   close: (value: Value, outcome: Outcome) => Closed;
+}
+
+/** Something that is opened from each item, such as a file from its name, and must be closed. */
+export interface ItemResource<Item, Value, Opened = Value, Closed = unknown> {
+  /** Gives the item's open resource. */
+  open: (item: Item) => Opened;
+  /** Called once for each `open` that returned, however the run ends. */
+  close: (value: Value, outcome: Outcome) => Closed;
+}
+
+function checkResource(kind: string, resource: { open: unknown; close: unknown }, isAsync: boolean): void {
+  for (const name of ["open", "close"] as const) {
+    if (isAsync) checkFunction(`${kind}Async's ${name}`, resource?.[name]);
+    else checkSync(`${kind}'s ${name}`, resource?.[name], `use ${kind}Async`);
+  }
 }
 
 export function using<Value>(
@@ -39,8 +58,8 @@ export function using<Value>(
   label: string | undefined,
   isAsync: boolean,
 ): Plan {
-  checkTwin("using", resource?.open, isAsync);
-  checkTwin("using", resource.close, isAsync);
+  checkResource("using", resource, isAsync);
+  checkLabel("using", label);
   const notOpen = () => {
     throw new NetworkError("the resource is not open: ask for it inside a stage's function");
   };
@@ -91,6 +110,7 @@ export function perItem(
   sub: Plan,
   part: (item: unknown) => unknown,
   combine: (item: unknown, value: unknown) => unknown,
+  planFor: (item: unknown) => Plan = () => sub,
 ): Stage {
   const plan = checkPerItem(kind, sub);
   const open: Stage["open"] = (next, site) => {
@@ -113,11 +133,42 @@ export function perItem(
       const exit = borrowed(next, (value) =>
         after(next.push(guarded(() => combine(item, value))), noteVerdict),
       );
-      current = plan.open(exit, site.inside({ index: site.context.index ?? index }));
+      current = planFor(item).open(exit, site.inside({ index: site.context.index ?? index }));
       const input = guarded(() => part(item));
       return after(runOnce(current, input), () => verdict);
     };
     return { ...next, push, drained: () => current.drained() };
   };
   return { kind, label, inner: { plan, drawn: "within" }, open };
+}
+
+/** For each item: opens its resource, passes on the contents of what `read` gives, and closes it. */
+export function flatMapUsing<Value>(
+  resource: ItemResource<never, Value, unknown>,
+  read: unknown,
+  label: string | undefined,
+  isAsync: boolean,
+): Stage {
+  const kind = "flatMapUsing";
+  checkResource(kind, resource, isAsync);
+  const expand = isAsync ? checkFunction(`${kind}Async`, read) : checkSync(kind, read, `use ${kind}Async`);
+  const title = labelOf(expand, label) ?? kind;
+  const planFor = (item: unknown) => {
+    const own: Resource<Value, unknown> = {
+      open: () => resource.open(item as never),
+      close: (value, outcome) => resource.close(value, outcome),
+    };
+    const body = (current: () => unknown) =>
+      new Plan([flatMap(() => expand(current(), item), title, isAsync)]);
+    return using(Plan.EMPTY, own, body, title, isAsync);
+  };
+  const stage = perItem(
+    kind,
+    title,
+    planFor(undefined),
+    (item) => item,
+    (_, value) => value,
+    planFor,
+  );
+  return { ...stage, inner: undefined, isAsync };
 }

@@ -1,3 +1,4 @@
+import { isCallback, refuseExtra, refuseExtraInMethods } from "../calls.js";
 import { checkOutputName } from "./checks.js";
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
@@ -6,13 +7,13 @@ import { capped } from "./outputs.js";
 import { Plan, plans } from "./plan.js";
 import type { Source } from "./reader.js";
 import { type RunOptions, run } from "./run.js";
-import type { Flatten, FreshName, NoOutputs, Nothing, Result, Returned, Shaped } from "./types.js";
+import type { Flatten, FreshName, NoOutputs, Nothing, Result, Returned, Shaped, Suiting } from "./types.js";
 
 /** Runs a network over a source. The result is a promise if either is async. */
 export type Runner<In, Value, Async extends boolean> = <S extends Source<In>>(
   // biome-ignore lint/suspicious/noConfusingVoidType: the `this` of a plain call; see ItemFunction
   this: void | object,
-  source: S,
+  source: S & NoInfer<Suiting<S, Async>>,
   options?: RunOptions,
 ) => S extends AsyncIterable<unknown> ? Promise<Value> : Returned<Async, Value>;
 
@@ -25,7 +26,11 @@ interface CallableNetwork<In, Main, Named, Async extends boolean>
 
 /** A base class whose instances are functions. */
 const Callable = function (plan: Plan) {
-  const runner = (source: unknown, options?: RunOptions) => run(plan, source, options);
+  const runner = (...given: [source: unknown, options?: RunOptions]) => {
+    if (isCallback("a pipe", given)) return run(plan, given[0]);
+    refuseExtra(NetworkError, "a pipe", given, 2);
+    return run(plan, ...given);
+  };
   // A function's own `name` would hide the method.
   Reflect.deleteProperty(runner, "name");
   plans.set(runner, plan);
@@ -48,12 +53,26 @@ export class Network<In, Main, Named = NoOutputs, Async extends boolean = false>
   Named,
   Async
 > {
-  /** Runs it on a single item. */
+  /**
+   * Runs it on a single item, and gives what a run gives.
+   *
+   * @example
+   * ```ts
+   * pipe(Math.sqrt).one(9); // [3]
+   * ```
+   */
   one(item: In, options?: RunOptions): Returned<Async, Result<Main, Named>> {
     return run(planOf(this), [item], options) as never;
   }
 
-  /** Gives the main output a name among the other outputs. */
+  /**
+   * Gives the main output a name among the other outputs.
+   *
+   * @example
+   * ```ts
+   * pipe<number>().sum().as("total")([1, 2]); // { total: 3 }
+   * ```
+   */
   as<const Name extends string>(
     name: FreshName<Name, Named>,
   ): Network<In, Nothing, Flatten<Named & { [K in Name]: Main }>, Async> {
@@ -62,11 +81,20 @@ export class Network<In, Main, Named = NoOutputs, Async extends boolean = false>
     return new Network(new Plan(plan.stages, checkOutputName(name)));
   }
 
-  /** The network as a Mermaid flowchart. */
+  /**
+   * The network as a Mermaid flowchart.
+   *
+   * @example
+   * ```ts
+   * pipe(Math.sqrt).sum().toMermaid({ source: "areas", direction: "LR" });
+   * ```
+   */
   toMermaid(options?: DrawOptions): string {
     return toMermaid(planOf(this), options);
   }
 }
+
+refuseExtraInMethods(NetworkError, Network.prototype);
 
 Object.assign(Network.prototype, {
   [Symbol.for("nodejs.util.inspect.custom")](this: object) {

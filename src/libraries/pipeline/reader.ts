@@ -1,5 +1,6 @@
 import { describe } from "./describe.js";
 
+/** What a pipe runs over: an array, a generator, a Node stream, or any other iterable. */
 export type Source<Item> = Iterable<Item> | AsyncIterable<Item>;
 
 export const DEFAULT_GRACE_MS = 1000;

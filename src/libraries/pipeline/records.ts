@@ -1,8 +1,8 @@
 // Stages for streams of records. They build new records and never change the ones they are given.
 
-import { checkFields, checkSync } from "./checks.js";
+import { checkFields, checkSync, type Fn } from "./checks.js";
 import { describe } from "./describe.js";
-import { fieldOf } from "./functions.js";
+import { fieldOf, fieldsReader } from "./functions.js";
 import { perItem } from "./nesting.js";
 import { Plan, type Stage } from "./plan.js";
 import { filter, map } from "./stages.js";
@@ -33,20 +33,22 @@ export function name(fields: readonly unknown[]): Stage {
 
 export function pick(fields: readonly unknown[]): Stage {
   const keys = checkFields("get", fields);
-  const [only] = keys;
-  const read =
-    keys.length === 1 && only !== undefined
-      ? (item: unknown) => fieldOf(item, only)
-      : (item: unknown) => keys.map((key) => fieldOf(item, key));
-  return map(read, titled("get", keys), false, "get");
+  return map(fieldsReader(keys), titled("get", keys), false, "get");
+}
+
+/** A function of an item, or the name of its field, as a function. */
+export function keyReader(kind: string, key: unknown): Fn {
+  if (typeof key === "function") return checkSync(kind, key);
+  checkFields(kind, [key]);
+  return Object.defineProperty((item: unknown) => fieldOf(item, key as PropertyKey), "name", {
+    value: String(key),
+  });
 }
 
 export function filterBy(key: unknown, predicate: unknown, label?: string): Stage {
-  const test = checkSync("filterBy", predicate);
-  const isFunction = typeof key === "function";
-  if (!isFunction) checkFields("filterBy", [key]);
-  const read = isFunction ? checkSync("filterBy", key) : (item: unknown) => fieldOf(item, key as PropertyKey);
-  const title = `${isFunction ? read.name : String(key)} ${test.name}`.trim();
+  const read = keyReader("filterBy", key);
+  const test = checkSync("filterBy's test", predicate);
+  const title = `${read.name} ${test.name}`.trim();
   return filter((item: unknown) => test(read(item)), label ?? (title || undefined));
 }
 

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from "../options.js";
 import { Channel, Outlet } from "./consumers.js";
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
@@ -8,6 +9,7 @@ import { type Context, cannotPull, type Plan, Site } from "./plan.js";
 import { DEFAULT_GRACE_MS, isAsyncIterable, isSource } from "./reader.js";
 import { Scope } from "./scope.js";
 
+/** The options of a run. */
 export interface RunOptions {
   /** Aborting closes the source and every branch, and the run fails with the signal's reason. */
   readonly signal?: AbortSignal | undefined;
@@ -28,10 +30,17 @@ class Run {
     private readonly options: RunOptions,
     isAsync: boolean,
   ) {
+    warnOfUnknownOptions("a pipe's run", options, ["signal", "graceMs"]);
     const { signal, graceMs = DEFAULT_GRACE_MS } = options;
     if (!isSource(source))
       throw new NetworkError(`a source must be iterable, and ${describe(source)} is not`);
-    if (!(graceMs >= 0)) throw new NetworkError(`graceMs must be 0 or more, not ${describe(graceMs)}`);
+    if (signal && typeof signal?.addEventListener !== "function") {
+      throw new NetworkError(
+        `signal must be an AbortSignal, such as controller.signal, not ${describe(signal)}`,
+      );
+    }
+    if (typeof graceMs !== "number" || !(graceMs >= 0))
+      throw new NetworkError(`graceMs must be 0 or more, not ${describe(graceMs)}`);
     if (isAsync && plan.pulls) throw cannotPull("in an async run");
     this.scope = new Scope(isAsync, signal !== undefined);
     this.context = { scope: this.scope, outputs: new Map(), mainName: plan.mainName, graceMs };

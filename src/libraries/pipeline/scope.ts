@@ -9,7 +9,7 @@ export type Outcome =
 
 export type Halt = Exclude<Outcome, { status: "succeeded" }>;
 
-/** What the stages of one run share. Each item inside `concurrently` has a scope of its own. */
+/** What the stages of one run share. Each item inside `concurrently` or `attempt` has a scope of its own. */
 export class Scope {
   halted: Halt | undefined;
   sourceStopped = false;
@@ -30,7 +30,7 @@ export class Scope {
   ) {}
 
   child(): Scope {
-    return new Scope(true, this.abortable, this.closingErrors);
+    return new Scope(this.isAsync, this.abortable, this.closingErrors);
   }
 
   notify(): void {

@@ -21,17 +21,38 @@ type Combined<S extends Sources, Item> =
       ? AsyncIterable<Item>
       : Source<Item>;
 
-/** Each source to its end, one after another. */
+/**
+ * Each source to its end, one after another.
+ *
+ * @example
+ * ```ts
+ * [...concat([1, 2], [3])]; // [1, 2, 3]
+ * ```
+ */
 export function concat<S extends Sources>(...sources: S): Combined<S, ElementOf<S[number]>> {
   return combine("concat", sources, concatSync, concatAsync);
 }
 
-/** Tuples of one item from each source, until any of them ends. */
+/**
+ * Tuples of one item from each source, until any of them ends.
+ *
+ * @example
+ * ```ts
+ * [...zip([1, 2], ["a", "b", "c"])]; // [[1, "a"], [2, "b"]]
+ * ```
+ */
 export function zip<S extends Sources>(...sources: S): Combined<S, { [I in keyof S]: ElementOf<S[I]> }> {
   return combine("zip", sources, zipSync, zipAsync);
 }
 
-/** Every item of every source: as they arrive if any source is async, and otherwise in turn. */
+/**
+ * Every item of every source: as they arrive if any source is async, and otherwise in turn.
+ *
+ * @example
+ * ```ts
+ * [...merge([1, 2], [10, 20])]; // [1, 10, 2, 20]
+ * ```
+ */
 export function merge<S extends Sources>(...sources: S): Combined<S, ElementOf<S[number]>> {
   return combine("merge", sources, mergeSync, mergeAsync);
 }

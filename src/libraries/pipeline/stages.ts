@@ -4,9 +4,11 @@ import {
   checkFunction,
   checkOutputName,
   checkSync,
+  checkTest,
   checkTwin,
   type Fn,
   labelOf,
+  verdictOf,
 } from "./checks.js";
 import { Feeder } from "./feeder.js";
 import { after, type Flow, NOWHERE, type Receiver, relay, STOP, Wait } from "./flow.js";
@@ -82,7 +84,7 @@ export function filter(fn: unknown, label?: string, isAsync = false): Stage {
     return relay(next, (item) => {
       let keep: unknown;
       try {
-        keep = test(item);
+        keep = verdictOf(test(item));
       } catch (cause) {
         throw site.blameItem(cause, count, item);
       }
@@ -94,7 +96,7 @@ export function filter(fn: unknown, label?: string, isAsync = false): Stage {
 }
 
 export function filterCounted(name: string, fn: unknown): Stage {
-  const test = checkSync("filterCounted", fn);
+  const test = checkTest("filterCounted", fn);
   const open: Stage["open"] = (next, site) => {
     const counts = { passed: 0, failed: 0 };
     site.output(() => counts, name);
@@ -119,9 +121,9 @@ export function sink(fn: unknown, label?: string, isAsync = false): Stage {
 /** Ends the stream at the first item for which the test gives `stopsAt`, without passing that item on. */
 export function stopWhen(kind: string, stopsAt: boolean, fn: unknown, label?: string): Stage {
   const use = (push: Push): Use => {
-    return (value, item) => (Boolean(value) === stopsAt ? STOP : push(item));
+    return (value, item) => (value === stopsAt ? STOP : push(item));
   };
-  return simple(kind, checkSync(kind, fn), label, false, use);
+  return simple(kind, checkTest(kind, fn), label, false, use);
 }
 
 export function slice(kind: string, start: number, stop: number, step: number): Stage {
@@ -221,23 +223,24 @@ export function flatMap(fn: unknown, label?: string, isAsync = false, kind = "fl
 
 /** The state of one run of a `stateful` stage. Each method gives the items to pass on. */
 export interface Machine<In, Out> {
+  /** Called with each item. */
   push(item: In): Iterable<Out>;
   /** Called when the input has ended, unless nothing more is wanted. */
   end?(): Iterable<Out>;
 }
 
-export function stateful(fn: unknown, label?: string): Stage {
+export function stateful(fn: unknown, label?: string, kind = "stateful"): Stage {
   const create = checkSync("stateful", fn);
   const open: Stage["open"] = (next, site) => {
     let machine: Machine<unknown, unknown>;
     try {
       machine = create() as Machine<unknown, unknown>;
-      checkFunction("stateful's push", machine.push);
+      checkFunction("stateful's push", machine?.push);
     } catch (cause) {
       throw site.blame(cause);
     }
     const push = (item: unknown) => machine.push(item);
     return expanding(next, site, false, push, () => machine.end?.() ?? []);
   };
-  return { kind: "stateful", label: labelOf(create, label), open };
+  return { kind, label: labelOf(create, label), open };
 }

@@ -2,6 +2,7 @@
 
 export declare const shape: unique symbol;
 declare const nothing: unique symbol;
+declare const pulled: unique symbol;
 
 /** The main output of a network that has none, because it ends in a sink or has named it. */
 export interface Nothing {
@@ -34,7 +35,26 @@ export type OverItem<Item, Main, Named, Async extends boolean> = [Item] extends 
  */
 export type ItemFunction<Item, Value> = (this: null, item: Item) => Value;
 
-export type Either<A extends boolean, B extends boolean> = A extends true ? true : B;
+/** Stands for `false` as the `Async` of a network that has an `into`, and so cannot run asynchronously. */
+export type Pulled = false & { readonly [pulled]: true };
+
+export type Either<A extends boolean, B extends boolean> = A extends true
+  ? true
+  : A extends Pulled
+    ? B extends true
+      ? true
+      : A
+    : B;
+
+/** Refuses an async source if the network has an `into`. */
+export type Suiting<S, Async> = 0 extends 1 & S
+  ? S
+  : S extends AsyncIterable<unknown>
+    ? [Async] extends [Pulled]
+      ? Refused<"into needs a sync source: use intoAsync, or collect(f)">
+      : S
+    : S;
+
 export type Flatten<T> = { [K in keyof T]: T[K] } & {};
 type IsEmpty<T> = [keyof T] extends [never] ? true : false;
 type IsNothing<T> = 0 extends 1 & T
@@ -68,7 +88,18 @@ export interface Refused<Message extends string> {
   readonly refused: Message & never;
 }
 
-export type Sync<Value> = 0 extends 1 & Value
+/**
+ * A function's value, unless it is a promise. `Then` is inferred as the value's `then`, if it has one.
+ * Testing that, rather than the value, lets a value pass whose type is a bare type parameter.
+ */
+export type Sync<Value, Then> = 0 extends 1 & Then
+  ? Value
+  : [Then] extends [CallableFunction]
+    ? Refused<"this stage does not await promises: use its Async form">
+    : Value | { readonly then: Then };
+
+/** The same, for a type that is already known. */
+export type Settled<Value> = 0 extends 1 & Value
   ? Value
   : Value extends PromiseLike<unknown>
     ? Refused<"this stage does not await promises: use its Async form">

@@ -1,6 +1,6 @@
 //! Distributions whose constructors validate, so that drawing cannot fail.
 
-use super::{Direction, Stream};
+use super::{Direction, PiecewiseLinear, Stream};
 use crate::error::{require_non_negative, require_positive};
 use crate::{Error, Result, ensure};
 use rand::RngExt;
@@ -19,6 +19,7 @@ pub enum Distribution {
     Poisson { mean: f64 },
     Binomial { trials: u64, probability: f64 },
     Exponential { mean: f64 },
+    PiecewiseLinear(PiecewiseLinear),
 }
 
 fn require_probability(value: f64) -> Result<()> {
@@ -97,6 +98,7 @@ impl Distribution {
             Self::Poisson { mean } => stream.poisson(mean) as f64,
             Self::Binomial { trials, probability } => stream.binomial(trials, probability) as f64,
             Self::Exponential { mean } => mean * stream.exponential(),
+            Self::PiecewiseLinear(ref density) => density.draw(stream),
         }
     }
 }

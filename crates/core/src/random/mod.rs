@@ -2,10 +2,12 @@
 
 mod direction;
 mod distribution;
+mod piecewise;
 mod poisson_lanes;
 
 pub use direction::{Direction, DirectionBounds};
 pub use distribution::{Distribution, Points};
+pub use piecewise::PiecewiseLinear;
 pub(crate) use poisson_lanes::poisson_lanes;
 
 use rand::rngs::Xoshiro256PlusPlus;
