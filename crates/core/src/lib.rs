@@ -11,6 +11,7 @@ pub mod hits;
 pub mod limits;
 pub mod lit_bins;
 pub mod photons;
+pub mod pmaps;
 pub mod random;
 pub mod response;
 pub mod s2;

@@ -60,9 +60,11 @@ pub const NOISE_BINS: Limit =
     Limit::new("bins in a noise spectrum", 16_384, "give all SiPMs the same bin centres");
 pub const NOISE_LEVELS: Limit =
     Limit::new("ADC levels in one SiPM's noise", 16_384, "check its gain and the bins of its spectrum");
+pub const PMAP_CHARGES: Limit =
+    Limit::new("charges of one kind of sensor in a PMap", 100_000_000, "use wider slices, or shorter peaks");
 pub const DRAWS: Limit = Limit::new("random draws in one call", 100_000_000, "draw them in parts");
 
-pub const ALL: [&Limit; 17] = [
+pub const ALL: [&Limit; 18] = [
     &ELECTRONS,
     &LISTED_ELECTRONS,
     &S1_PHOTOELECTRONS,
@@ -79,5 +81,6 @@ pub const ALL: [&Limit; 17] = [
     &LATTICE_NODES,
     &NOISE_BINS,
     &NOISE_LEVELS,
+    &PMAP_CHARGES,
     &DRAWS,
 ];
