@@ -23,6 +23,15 @@ export declare class NativeHitsWriter {
   close(): void
 }
 
+/** hypathia's steps with their constants, made while the inputs are not yet known. */
+export declare class NativeHypathia {
+  /** Refuses waveforms that do not fit the sensors or the settings. */
+  checkShapes(pmts: number, pmtSamples: number, sipms: number, sipmSamples: number): void
+  /** `event_map` and `truth` say whether its file has `/Run/eventMap` and `/MC`. */
+  city(seed: number, eventMap: boolean, truth: boolean): NativeCity
+  close(): void
+}
+
 export declare class NativePoints {
   static disc(radius: number): NativePoints
   static ball(radius: number): NativePoints
@@ -86,6 +95,9 @@ export declare class NativeWriter {
 
 /** The threads and the vector level for some jobs, and a way to cancel them all. */
 export declare class Work {
+  readCalibration(path: string, run: number): Promise<NativeCalibration>
+  readSpectra(path: string, run: number): Promise<NativeSpectra>
+  prepareHypathia(given: NativeHypathiaSettings, calibration: NativeCalibration): Promise<NativeHypathia>
   /** Checks the inputs up to the end of the range. */
   openInputs(inputs: Array<NativeInput>, choice: NativeChoice): Promise<NativeReader>
   expectedWaveforms(electrons: NativeElectrons, table: NativeS2Table, timing: NativeTiming): Promise<NativeMeans>
@@ -131,11 +143,31 @@ export interface NativeBufferChoice {
   truth: boolean
 }
 
+export interface NativeCalibration {
+  pmts: NativeSensors
+  sipms: NativeSensors
+  maskedPmts: Uint8Array
+  maskedSipms: Uint8Array
+  /** For each SiPM, in ADC counts, as are `sigmas` and `baselines`. */
+  gains: Float64Array
+  sigmas: Float64Array
+  baselines: Float64Array
+  noise: NativeSpectra
+  warnings: Array<NativeWarning>
+}
+
 /** The events of hits in the range that can give no light, and the first labels of their files. */
 export interface NativeCensus {
   withoutActive: number
   outsideRadius: number
   labels: Array<string>
+}
+
+/** A row for each sensor and slice. */
+export interface NativeCharges {
+  sensor: Int32Array
+  slice: Int32Array
+  charge: Float64Array
 }
 
 /** At most one of `hits`, `photons`, `buffers` and `nodes` says what to read. With none, it is just the truth. */
@@ -231,6 +263,18 @@ export interface NativeHits {
   volume: Uint8Array
 }
 
+export interface NativeHypathiaSettings {
+  pmtWidth: number
+  sipmWidth: number
+  pmtRebin: number
+  pmtSpread: number
+  noiseCut: number
+  padding: number
+  s1: NativePeakSettings
+  s2: NativePeakSettings
+  selection: NativeSelection
+}
+
 /** A file's path, or hits in memory with a name for messages. */
 export interface NativeInput {
   name: string
@@ -295,6 +339,35 @@ export interface NativeOverrides {
   pitchZ?: number
 }
 
+export interface NativePeak {
+  /** The PMT samples that it holds, from `start` to before `stop`. Only `senseSipms` reads them. */
+  start: number
+  stop: number
+  time: Float64Array
+  width: Float64Array
+  energy: Float64Array
+  pmts: NativeCharges
+}
+
+export interface NativePeaks {
+  number: number
+  timestamp: number
+  s1: Array<NativePeak>
+  s2: Array<NativePeak>
+  sipm: NativeCounts
+}
+
+/** The keys `s1_*` or `s2_*`, and the threshold. */
+export interface NativePeakSettings {
+  threshold: number
+  tmin: number
+  tmax: number
+  lmin: number
+  lmax: number
+  stride: number
+  rebinStride: number
+}
+
 export interface NativePhysics {
   ws: number
   wi: number
@@ -314,6 +387,13 @@ export interface NativePlane {
   samples: number
   /** Of a sample, in ns. */
   width: number
+}
+
+export interface NativePmap {
+  number: number
+  timestamp: number
+  s1: Array<NativePeak>
+  s2: Array<NativeS2>
 }
 
 /** Points with a value for each sensor, row by row. */
@@ -368,6 +448,11 @@ export interface NativeRunOptions {
   keepElectrons: boolean
 }
 
+export interface NativeS2 {
+  peak: NativePeak
+  sipms: NativeCharges
+}
+
 export interface NativeSamples {
   sensors: number
   samples: number
@@ -386,6 +471,12 @@ export interface NativeSeenSensor {
   input: number
 }
 
+export type NativeSelection =
+  | { method: 'all' }
+  | { method: 'common'; threshold: number; perPeak: number }
+  | { method: 'individual'; fraction: number; noise: NativeSpectra; perPeak: number }
+  | { method: 'pyrrha'; largest?: number; deviations: number; proximity: number; radius: number; sipms: NativeSensors }
+
 export interface NativeSensors {
   sensor_id: Int32Array
   x: Float64Array
@@ -403,6 +494,20 @@ export interface NativeSettings {
   rows: Array<NativeSetting>
 }
 
+export interface NativeSmeared {
+  number: number
+  timestamp: number
+  pmt: NativeMeans
+  sipm: NativeCounts
+}
+
+export interface NativeSpectra {
+  /** In photoelectrons. */
+  centres: Float64Array
+  /** SiPMs × bins. */
+  weights: Float64Array
+}
+
 export type NativeState =
   | { state: 'hits'; hits: NativeHits }
   | { state: 'selected'; hits: NativeHits }
@@ -410,6 +515,10 @@ export type NativeState =
   | { state: 'drifted'; hits: NativeHits; electrons: NativeElectrons }
   | { state: 'lit'; pmt: NativeCounts; sipm: NativeCounts }
   | { state: 'triggered'; buffers: Array<NativeBuffer> }
+  | { state: 'smeared'; buffers: Array<NativeSmeared> }
+  | { state: 'peaks'; buffers: Array<NativePeaks> }
+  | { state: 'sensed'; buffers: Array<NativePmap> }
+  | { state: 'pmaps'; buffers: Array<NativePmap> }
   | { state: 'stopped'; filter: string }
 
 export interface NativeStoredBatch {

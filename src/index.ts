@@ -2,8 +2,10 @@ export { vectorLevels, type WorkOptions } from "./addon/work.js";
 export {
   type CheckOptions,
   check,
+  type HypathiaOptions,
   type RunOptions,
   run,
+  runHypathia,
   type SimulateOptions,
   simulate,
 } from "./cities/calls.js";
@@ -48,6 +50,7 @@ export {
   type TriggerSearch,
 } from "./cities/config/index.js";
 export { modelConfig } from "./cities/detsim/model-config.js";
+export { modelHypathiaConfig } from "./cities/hypathia/model-config.js";
 export type { CheckReport } from "./cities/machine/check.js";
 export type { Summary } from "./cities/machine/summary.js";
 export {
@@ -59,6 +62,8 @@ export {
 } from "./data/events.js";
 export { Clouds, Deposits, Electrons, Hits, Sensors } from "./data/frames.js";
 export type { HitsSource } from "./data/hits-source.js";
+export type { HypathiaFilterName } from "./data/pmap-events.js";
+export { type Peak, type Pmap, PmtCharges, type S2Peak, SipmCharges, Slices } from "./data/pmaps.js";
 export { type WaveformData, Waveforms } from "./data/waveforms.js";
 export {
   buildPmtTable,

@@ -1,7 +1,9 @@
 // The functions that programs call to run a city.
 import type { FilterName, SimulatedEvent } from "../data/events.js";
-import type { HitsEvent } from "../data/flow-events.js";
+import type { HitsEvent, TriggeredEvent } from "../data/flow-events.js";
 import type { HitsSource } from "../data/hits-source.js";
+import type { HypathiaFilterName } from "../data/pmap-events.js";
+import type { Pmap } from "../data/pmaps.js";
 import { ConfigError } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { CityName } from "./config/types.js";
@@ -39,6 +41,12 @@ export interface CheckOptions extends RunOptions, OutputCheckOption {}
 /** The options of `simulate`. */
 export interface SimulateOptions extends DetsimOptions, EventOptions {}
 
+/** The options of `runHypathia`. `detector` gives the sensors for `detector_db = "model"`. */
+export interface HypathiaOptions extends Omit<SessionOptions<HypathiaFilterName>, "tables">, OutputOptions {
+  /** The steps, with stages of your own between them. A file records that it was altered. */
+  readonly flow?: Flow<TriggeredEvent> | undefined;
+}
+
 const OF_ANY_CITY = ["seed", "threads", "vectorLevel", "signal", "onWarning", "onProgress", "flow"] as const;
 const OF_DETSIM = [...OF_ANY_CITY, "detector", "tables", "hits", "hypathia", "diomira"] as const;
 const OF_FILES = ["protect", "batchRows"] as const;
@@ -65,12 +73,40 @@ export async function run(config: ConfigInput, options: RunOptions = {}): Promis
   return runRoute(routeOf("detsim", config, options), options);
 }
 
+/**
+ * Makes PMaps of the true waveforms in the configuration's `files_in`, ours or IC's. Its `file_out` appears only when
+ * it is complete.
+ *
+ * @example
+ * const summary = await runHypathia(await loadHypathiaConfig("hypathia.conf"), { seed: 7 });
+ */
+export async function runHypathia(
+  config: HypathiaConfigInput,
+  options: HypathiaOptions = {},
+): Promise<Summary<HypathiaFilterName>> {
+  warnOfUnknownOptions("runHypathia", options, [...OF_ANY_CITY, ...OF_FILES, "detector"]);
+  return runRoute({ first: { city: "hypathia", config } }, options);
+}
+
 /** Makes every check that comes before the first event of `run`, and goes on after a problem to find them all. */
 export async function check(config: ConfigInput, options: CheckOptions = {}): Promise<CheckReport> {
   warnOfUnknownOptions("check", options, [...OF_DETSIM, ...OF_FILES, "keepWaveforms", "output"]);
   return checkRoute(routeOf("detsim", config, options), options);
 }
 
+/**
+ * Simulates events all the way to PMaps, as they are asked for, and writes no file.
+ *
+ * @example
+ * for await (const { buffers } of simulate(config, { hypathia })) console.log(buffers[0]?.s2.length);
+ */
+export function simulate(
+  config: ConfigInput,
+  options: SimulateOptions & { readonly hypathia: HypathiaConfigInput },
+): AsyncGenerator<
+  SimulatedEvent<Pmap, FilterName | HypathiaFilterName>,
+  Summary<FilterName | HypathiaFilterName>
+>;
 /**
  * Simulates events in order, as they are asked for, and writes no file. The generator returns the summary.
  *

@@ -3,13 +3,14 @@ import { ConfigError } from "../libraries/errors.js";
 import type { CityConfig } from "./config/cities.js";
 import type { CityName, CommonConfig } from "./config/types.js";
 import { detsim } from "./detsim/city.js";
+import { hypathia } from "./hypathia/city.js";
 import { type CheckReport, checkLegs, type OutputCheckOption } from "./machine/check.js";
 import type { City, Leg, Legs } from "./machine/city.js";
 import { type LegsOptions, runLegs } from "./machine/run.js";
 import { pipeOf } from "./machine/steps.js";
 import type { Summary } from "./machine/summary.js";
 
-export const CITIES: Readonly<Partial<Record<CityName, City>>> = { detsim };
+export const CITIES: Readonly<Partial<Record<CityName, City>>> = { detsim, hypathia };
 
 /** The first city reads `files_in`, and the last writes `file_out`. Only hypathia and diomira can be joined. */
 export interface Route<Stop = CityConfig> {

@@ -66,9 +66,19 @@ export async function loadDetector(name: string, options: DetectorOptions = {}):
   return detector;
 }
 
+/** Where IC keeps the database of a detector that it knows by this name, and why it is not there if it is not. */
+export function installedDatabase(name: string): { path: string; absence?: string } | undefined {
+  const database = IC_DATABASES.get(name.trim().toLowerCase());
+  if (database === undefined) return undefined;
+  const installed = process.env.ICTDIR;
+  const path = join(installed || "$ICTDIR", "invisible_cities", "database", `localdb.${database}.sqlite3`);
+  if (installed && existsSync(path)) return { path };
+  return { path, absence: installed ? `${path} does not exist` : "ICTDIR is not set" };
+}
+
 async function findDetector(name: string, options: DetectorOptions): Promise<Detector> {
   const plainName = name.trim().toLowerCase();
-  const [builtIn, database] = [builtInNamed(plainName), IC_DATABASES.get(plainName)];
+  const [builtIn, database] = [builtInNamed(plainName), installedDatabase(name)];
   if (builtIn && plainName.startsWith(BUILT_IN_PREFIX)) return { name, ...builtInSensors(builtIn) };
   if (database === undefined) {
     if (!/[./\\]/.test(name) && !existsSync(name)) {
@@ -82,10 +92,8 @@ async function findDetector(name: string, options: DetectorOptions): Promise<Det
     return fromFile(name, name, options);
   }
 
-  const installed = process.env.ICTDIR;
-  const path = join(installed || "$ICTDIR", "invisible_cities", "database", `localdb.${database}.sqlite3`);
-  if (installed && existsSync(path)) return fromFile(name, path, options);
-  const absence = installed ? `${path} does not exist` : "ICTDIR is not set";
+  const { path, absence } = database;
+  if (absence === undefined) return fromFile(name, path, options);
   if (!builtIn) {
     throw new InputError(
       `the detector "${name}" needs IC's database, but ${absence}; give the path of a database or a CSV file`,

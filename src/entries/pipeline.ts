@@ -1,4 +1,5 @@
 export { detect, drift, ionize, select } from "../cities/detsim/steps.js";
+export { findPeaks, selectSipms, senseSipms, smearPmts } from "../cities/hypathia/steps.js";
 export type { Flow } from "../cities/machine/flow.js";
 export type { StepPipe } from "../cities/machine/steps.js";
 export { trigger } from "../cities/machine/triggering.js";
@@ -11,4 +12,13 @@ export type {
   Travelling,
   TriggeredEvent,
 } from "../data/flow-events.js";
+export type {
+  FoundPeak,
+  PeaksBuffer,
+  PeaksEvent,
+  PmapsEvent,
+  SensedEvent,
+  SmearedBuffer,
+  SmearedEvent,
+} from "../data/pmap-events.js";
 export * from "../libraries/pipeline/index.js";

@@ -26,7 +26,7 @@ pub trait City: Send + Sync {
     fn layout(&self) -> Layout;
 
     /// What the city's file stores of its last state. Any other state gives nothing.
-    fn pack(&self, state: &State, compression: Compression) -> detsim_io::Result<Packed>;
+    fn pack(&self, state: &State, event: &Event, compression: Compression) -> detsim_io::Result<Packed>;
 
     /// What a city joined to this one would get.
     fn feed(&self) -> Option<Feed> {

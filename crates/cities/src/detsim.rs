@@ -74,7 +74,7 @@ impl City for Detsim {
         waveform_layout(self.triggering.feed().planes, &[ActiveHits, DarkEvents, Signal])
     }
 
-    fn pack(&self, state: &State, compression: Compression) -> detsim_io::Result<Packed> {
+    fn pack(&self, state: &State, _: &Event, compression: Compression) -> detsim_io::Result<Packed> {
         Ok(Triggering::pack(state, compression))
     }
 

@@ -5,10 +5,11 @@ use detsim_core::electrons::ElectronList;
 use detsim_core::event::{Deposits, Drifted, Ionized};
 use detsim_core::filter::Filter;
 use detsim_core::hits::Hit;
+use detsim_core::pmaps::{Peaks, Pmap, Sensed, Smeared};
 use detsim_core::trigger::Light;
 use detsim_core::waveforms::Counts;
 use detsim_io::input::{Content, InputEvent, StoredBuffer};
-use detsim_io::output::Verdict;
+use detsim_io::output::{TriggerRecord, Verdict};
 use detsim_io::{Result, Warning};
 use std::time::Duration;
 
@@ -19,6 +20,10 @@ pub enum State {
     Drifted(Drifted),
     Lit(Light),
     Triggered(Vec<Buffer>),
+    Smeared(Vec<Smeared>),
+    Peaks(Vec<Peaks>),
+    Sensed(Vec<Sensed>),
+    Pmaps(Vec<Pmap>),
     /// This filter stopped the event, or the last of its buffers.
     Stopped(Filter),
 }
@@ -29,6 +34,10 @@ impl State {
         match self {
             Self::Stopped(_) => None,
             Self::Triggered(buffers) => Some(buffers.len()),
+            Self::Smeared(buffers) => Some(buffers.len()),
+            Self::Peaks(buffers) => Some(buffers.len()),
+            Self::Sensed(buffers) => Some(buffers.len()),
+            Self::Pmaps(buffers) => Some(buffers.len()),
             _ => Some(0),
         }
     }
@@ -68,6 +77,8 @@ pub struct Event {
     pub run_number: i32,
     /// False for buffers from a file without `/Run/eventMap`.
     pub mapped: bool,
+    /// What its file's `/Trigger` says of its buffers.
+    pub triggers: Vec<TriggerRecord>,
     /// When its window begins, on the clock of its input.
     pub start: f64,
     pub keep: Keep,
@@ -87,7 +98,13 @@ impl Event {
                 let (run_number, mapped) =
                     stored.first().map_or((0, false), |first| (first.run_number, first.mapped));
                 let buffers: Vec<Buffer> = stored.iter().map(StoredBuffer::inflate).collect::<Result<_>>()?;
-                let event = Self { run_number, mapped, ..event };
+                let trigger = |buffer: &StoredBuffer| TriggerRecord {
+                    number: buffer.number,
+                    kind: buffer.trigger_type,
+                    channels: buffer.trigger_channels.clone(),
+                };
+                let event =
+                    Self { run_number, mapped, triggers: stored.iter().map(trigger).collect(), ..event };
                 let most = |counts: &Counts| counts.value.iter().fold(0, |most, &count| count.max(most));
                 if buffers.iter().any(|buffer| most(&buffer.pmt).max(most(&buffer.sipm)) > LARGEST_COUNT) {
                     log.warn("wrapped-counts", &event, "it has counts above 32767, which IC stores as negative; they are taken as 32768 or more");

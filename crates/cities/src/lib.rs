@@ -4,6 +4,7 @@ mod city;
 pub mod detsim;
 pub mod engine;
 mod event;
+pub mod hypathia;
 mod route;
 mod threads;
 mod triggering;

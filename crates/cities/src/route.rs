@@ -65,7 +65,7 @@ impl Route {
     /// Takes the events through the steps. Each goes all the way while it is in the cache.
     pub fn carry(&self, events: Events, log: &mut Log, compute: &Compute) -> Result<Events> {
         let carry = |(mut event, state), log: &mut Log| {
-            let state = self.carry_one(&mut event, state, log, compute, |_, _| Ok(()))?;
+            let state = self.carry_one(&mut event, state, log, compute, |_, _, _| Ok(()))?;
             Ok((event, state))
         };
         let carried =
@@ -78,8 +78,10 @@ impl Route {
     pub fn pack(&self, events: Events, log: &mut Log, compute: &Compute) -> Result<Vec<Addition>> {
         let pack = |(mut event, state), log: &mut Log| {
             let mut files = Vec::new();
-            self.carry_one(&mut event, state, log, compute, |leg, state| {
-                files.extend(leg.file.map(|compression| leg.city.pack(state, compression)).transpose()?);
+            self.carry_one(&mut event, state, log, compute, |leg, state, event| {
+                files.extend(
+                    leg.file.map(|compression| leg.city.pack(state, event, compression)).transpose()?,
+                );
                 Ok(())
             })?;
             let Event { id, file_index, run_number, mapped, .. } = event;
@@ -109,7 +111,7 @@ impl Route {
         mut state: State,
         log: &mut Log,
         compute: &Compute,
-        mut leaving: impl FnMut(&Leg, &State) -> Result<()>,
+        mut leaving: impl FnMut(&Leg, &State, &Event) -> Result<()>,
     ) -> Result<State> {
         let mut steps_left = self.steps;
         for (place, leg) in self.legs.iter().enumerate() {
@@ -137,7 +139,7 @@ impl Route {
             }
             if leg.file.is_some() {
                 saturate(&mut state, event, log);
-                log.timed("compress", |_| leaving(leg, &state))?;
+                log.timed("compress", |_| leaving(leg, &state, event))?;
             }
         }
         Ok(state)

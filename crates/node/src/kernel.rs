@@ -54,6 +54,12 @@ pub struct NativeMeans {
     pub values: Float64Array,
 }
 
+impl From<Waveforms<f64>> for NativeMeans {
+    fn from(Waveforms { bins, offsets, bin, value }: Waveforms<f64>) -> Self {
+        Self { bins: bins as u32, offsets: offsets.into(), lit_bins: bin.into(), values: value.into() }
+    }
+}
+
 #[napi(object)]
 pub struct NativeCounts {
     pub bins: u32,
@@ -80,14 +86,12 @@ impl Work {
     ) -> Promise<'env> {
         let table = table.get()?;
         self.start(env, move |compute| {
-            let Waveforms { bins, offsets, bin, value } =
-                s2::expected_waveforms(electrons.view()?, &*table, &timing.into(), compute)?;
-            Ok(NativeMeans {
-                bins: bins as u32,
-                offsets: offsets.into(),
-                lit_bins: bin.into(),
-                values: value.into(),
-            })
+            Ok(NativeMeans::from(s2::expected_waveforms(
+                electrons.view()?,
+                &*table,
+                &timing.into(),
+                compute,
+            )?))
         })
     }
 

@@ -1,14 +1,17 @@
 //! The Node-API glue. `src/addon/addon.ts` is its only caller.
 
 pub mod arrays;
+pub mod calibration;
 pub mod city;
 pub mod detsim;
 mod failure;
 pub mod files;
+pub mod hypathia;
 pub mod inputs;
 pub mod kernel;
 pub mod light_tables;
 pub mod output;
+pub mod pmap_states;
 pub mod random;
 pub mod report;
 pub mod run;

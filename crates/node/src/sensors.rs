@@ -16,6 +16,23 @@ pub struct NativeSensors {
     pub y: Float64Array,
 }
 
+impl From<Vec<database::Sensor>> for NativeSensors {
+    fn from(list: Vec<database::Sensor>) -> Self {
+        Self {
+            sensor_id: Int32Array::new(list.iter().map(|sensor| sensor.id).collect()),
+            x: Float64Array::new(list.iter().map(|sensor| sensor.x).collect()),
+            y: Float64Array::new(list.iter().map(|sensor| sensor.y).collect()),
+        }
+    }
+}
+
+impl From<NativeSensors> for Vec<database::Sensor> {
+    fn from(NativeSensors { sensor_id, x, y }: NativeSensors) -> Self {
+        let rows = sensor_id.iter().zip(x.iter().zip(y.iter()));
+        rows.map(|(&id, (&x, &y))| database::Sensor { id, x, y }).collect()
+    }
+}
+
 #[napi(object)]
 pub struct NativeDetector {
     pub pmts: NativeSensors,
@@ -24,26 +41,17 @@ pub struct NativeDetector {
 
 #[napi(ts_return_type = "Promise<NativeDetector>")]
 pub fn read_sensors(env: &Env, path: String, run: f64) -> Promise<'_> {
-    let convert = |list: Vec<database::Sensor>| NativeSensors {
-        sensor_id: Int32Array::new(list.iter().map(|sensor| sensor.id).collect()),
-        x: Float64Array::new(list.iter().map(|sensor| sensor.x).collect()),
-        y: Float64Array::new(list.iter().map(|sensor| sensor.y).collect()),
-    };
     Work::background()?.start(env, move |_| {
-        let [pmts, sipms] = database::read_sensors(&path, run_number(run)?)?.map(convert);
+        let [pmts, sipms] = database::read_sensors(&path, run_number(run)?)?.map(NativeSensors::from);
         Ok(NativeDetector { pmts, sipms })
     })
 }
 
 #[napi(ts_return_type = "Promise<void>")]
 pub fn write_sensors(env: &Env, target: NativeTarget, detector: NativeDetector) -> Promise<'_> {
-    let convert = |NativeSensors { sensor_id, x, y }| {
-        let rows = sensor_id.iter().zip(x.iter().zip(y.iter()));
-        rows.map(|(&id, (&x, &y))| database::Sensor { id, x, y }).collect::<Vec<_>>()
-    };
     Work::background()?.start(env, move |_| {
         let written =
-            database::write_sensors(&target.path, &convert(detector.pmts), &convert(detector.sipms));
+            database::write_sensors(&target.path, &Vec::from(detector.pmts), &Vec::from(detector.sipms));
         Ok(written.map_err(|error| error.writing(&target.name))?)
     })
 }

@@ -2,15 +2,17 @@
 
 use crate::arrays::{Float64Array, Uint8Array, Uint32Array};
 use crate::kernel::{NativeCounts, NativeElectrons};
+use crate::pmap_states::{NativePeaks, NativePmap, NativeSmeared};
 use detsim_cities::{Event, State};
 use detsim_core::buffer::Buffer;
 use detsim_core::electrons::{ElectronList, Electrons};
 use detsim_core::error::require_equal_lengths;
 use detsim_core::event::{Cloud, Deposits, Drifted, Ionized};
 use detsim_core::hits::{Hit, Volume};
+use detsim_core::pmaps::Sensed;
 use detsim_core::random::Key;
 use detsim_core::trigger::Light;
-use detsim_core::waveforms::Counts;
+use detsim_core::waveforms::{Counts, Waveforms};
 use detsim_core::{Result, ensure};
 use napi_derive::napi;
 
@@ -43,6 +45,10 @@ pub enum NativeState {
     Drifted { hits: NativeHits, electrons: NativeElectrons },
     Lit { pmt: NativeCounts, sipm: NativeCounts },
     Triggered { buffers: Vec<NativeBuffer> },
+    Smeared { buffers: Vec<NativeSmeared> },
+    Peaks { buffers: Vec<NativePeaks> },
+    Sensed { buffers: Vec<NativePmap> },
+    Pmaps { buffers: Vec<NativePmap> },
     Stopped { filter: String },
 }
 
@@ -52,6 +58,8 @@ pub struct Hidden {
     key: Key,
     delay: u64,
     timestamps: Vec<u64>,
+    /// By the buffers' numbers.
+    keys: Vec<(i64, Key)>,
     /// Sensors and bins of the PMTs and of the SiPMs, which a stage must keep.
     shapes: [[usize; 2]; 2],
 }
@@ -76,6 +84,18 @@ impl Hidden {
             }
             State::Triggered(buffers) => NativeState::Triggered {
                 buffers: buffers.into_iter().map(|buffer| self.show_buffer(buffer)).collect(),
+            },
+            State::Smeared(buffers) => NativeState::Smeared {
+                buffers: buffers.into_iter().map(|buffer| self.show_smeared(buffer)).collect(),
+            },
+            State::Peaks(buffers) => NativeState::Peaks {
+                buffers: buffers.into_iter().map(|buffer| self.show_peaks(buffer)).collect(),
+            },
+            State::Sensed(buffers) => NativeState::Sensed {
+                buffers: buffers.into_iter().map(|Sensed(buffer)| self.show_pmap(buffer)).collect(),
+            },
+            State::Pmaps(buffers) => NativeState::Pmaps {
+                buffers: buffers.into_iter().map(|buffer| self.show_pmap(buffer)).collect(),
             },
             State::Stopped(filter) => NativeState::Stopped { filter: filter.name().into() },
         })
@@ -113,6 +133,14 @@ impl Hidden {
             NativeState::Triggered { buffers } => State::Triggered(
                 buffers.into_iter().map(|buffer| self.buffer_from(buffer)).collect::<Result<_>>()?,
             ),
+            NativeState::Smeared { buffers } => {
+                State::Smeared(each(buffers, |buffer| self.smeared_from(buffer))?)
+            }
+            NativeState::Peaks { buffers } => State::Peaks(each(buffers, |buffer| self.peaks_from(buffer))?),
+            NativeState::Sensed { buffers } => {
+                State::Sensed(each(buffers, |buffer| self.pmap_from(buffer).map(Sensed))?)
+            }
+            NativeState::Pmaps { buffers } => State::Pmaps(each(buffers, |buffer| self.pmap_from(buffer))?),
             NativeState::Stopped { .. } => {
                 return Err(detsim_core::Error::Invalid("an event that was stopped cannot go on".into()));
             }
@@ -125,37 +153,65 @@ impl Hidden {
     }
 
     /// `kind` is 0 for PMTs and 1 for SiPMs.
-    pub(crate) fn show_counts(&mut self, kind: usize, counts: Counts) -> NativeCounts {
+    pub(crate) fn show_counts<T: Copy + Default + PartialEq + Send + Sync, Native: From<Waveforms<T>>>(
+        &mut self,
+        kind: usize,
+        counts: Waveforms<T>,
+    ) -> Native {
         self.shapes[kind] = [counts.sensors(), counts.bins];
         counts.into()
     }
 
-    /// Zeros are dropped, as a file would drop them.
     pub(crate) fn counts_from(&self, kind: usize, given: NativeCounts) -> Result<Counts> {
+        self.waveforms_from(kind, given.bins, &given.offsets, &given.lit_bins, &given.values)
+    }
+
+    /// Zeros are dropped, as a file would drop them.
+    pub(crate) fn waveforms_from<T: Copy + Default + PartialEq + Send + Sync>(
+        &self,
+        kind: usize,
+        given_bins: u32,
+        offsets: &[u32],
+        lit_bins: &[u32],
+        values: &[T],
+    ) -> Result<Waveforms<T>> {
         let (name, [sensors, bins]) = (["pmt", "sipm"][kind], self.shapes[kind]);
-        let NativeCounts { offsets, lit_bins, values, .. } = &given;
         ensure!(
-            (offsets.len(), given.bins as usize) == (sensors + 1, bins),
+            (offsets.len(), given_bins as usize) == (sensors + 1, bins),
             "{name} must keep its {sensors} sensors and {bins} bins"
         );
         require_equal_lengths(&[("litBins", lit_bins.len()), ("values", values.len())])?;
         let spans_all = (offsets[0], offsets[sensors] as usize) == (0, values.len());
         ensure!(spans_all && offsets.is_sorted(), "{name}.offsets must rise from 0 to the number of values");
-        let mut counts = Counts::dark(sensors, bins);
+        let mut counts = Waveforms::dark(sensors, bins);
         for sensor in 0..sensors {
             let entries = offsets[sensor] as usize..offsets[sensor + 1] as usize;
             let lit = &lit_bins[entries.clone()];
             ensure!(
-                lit.is_sorted_by(|a, b| a < b) && lit.last().is_none_or(|&bin| bin < given.bins),
+                lit.is_sorted_by(|a, b| a < b) && lit.last().is_none_or(|&bin| bin < given_bins),
                 "{name}.litBins must rise within each sensor, and stay below {bins}"
             );
-            for entry in entries.filter(|&entry| values[entry] > 0) {
+            for entry in entries.filter(|&entry| values[entry] != T::default()) {
                 counts.bin.push(lit_bins[entry]);
                 counts.value.push(values[entry]);
             }
             counts.offsets[sensor + 1] = counts.bin.len() as u32;
         }
         Ok(counts)
+    }
+
+    /// Keeps the key of a buffer's later draws.
+    pub(crate) fn keep_key(&mut self, number: i64, key: Key) {
+        self.keys.push((number, key));
+    }
+
+    pub(crate) fn key_of(&self, number: i64) -> Result<Key> {
+        let kept = self.keys.iter().rev().find(|(known, _)| *known == number).map(|&(_, key)| key);
+        kept.ok_or_else(|| {
+            detsim_core::Error::Invalid(format!(
+                "the event had no buffer {number}; keep the numbers, which name the draws to come"
+            ))
+        })
     }
 
     pub(crate) fn show_timestamp(&mut self, timestamp: u64) -> f64 {
@@ -195,6 +251,10 @@ impl Hidden {
             sipm: self.counts_from(1, sipm)?,
         })
     }
+}
+
+fn each<T, R>(buffers: Vec<T>, convert: impl Fn(T) -> Result<R>) -> Result<Vec<R>> {
+    buffers.into_iter().map(convert).collect()
 }
 
 fn show_hits(hits: &[Hit]) -> NativeHits {

@@ -79,6 +79,11 @@ impl Hypathia {
         Ok(Self { settings, ratio, pmts, response, unmasked })
     }
 
+    /// All the PMTs, masked ones too.
+    pub fn pmts(&self) -> &[Pmt] {
+        &self.pmts
+    }
+
     /// Refuses waveforms, given as `[sensors, samples]`, that do not fit the sensors or the settings.
     pub fn check_shapes(&self, pmt: [usize; 2], sipm: [usize; 2]) -> Result<()> {
         self.check_sensors(pmt[0], sipm[0])?;

@@ -52,12 +52,12 @@ impl Array {
         self.grow(rows.clone().count())?;
         for (index, row) in (first..).zip(rows) {
             for ([sensor, sample], piece) in &row.chunks {
-                let corner = [index, *sensor, *sample].map(|at| at as u64);
+                let corner = &[index, *sensor, *sample].map(|at| at as u64)[..=self.layout.row_shape.len()];
                 match piece {
-                    Piece::Stored(chunk) => h5::write_chunk(&self.dataset, &corner, chunk)?,
+                    Piece::Stored(chunk) => h5::write_chunk(&self.dataset, corner, chunk)?,
                     Piece::Uncompressed(lit) => {
                         let bytes = dense_bytes(lit, self.layout.chunk_shape.iter().product());
-                        h5::write_chunk(&self.dataset, &corner, &bytes.into())?;
+                        h5::write_chunk(&self.dataset, corner, &bytes.into())?;
                     }
                 }
             }
