@@ -111,6 +111,7 @@ export {
   readOutput,
   readWaveforms,
 } from "./files/read-output.js";
+export { readPmaps, type StoredPmap } from "./files/read-pmaps.js";
 export type { EventFile, ReadOptions } from "./files/stored-batches.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
 export type { Warning } from "./libraries/warnings.js";

@@ -14,6 +14,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { addon, native } from "../../src/addon/addon.js";
 import { hitsToNative } from "../../src/data/native-hits.js";
+import { modelCalibration } from "../../src/detector/calibration.js";
 import { handleOf, s1HandleOf } from "../../src/detector/tables.js";
 import { data, describeWithData, scratchFolder } from "../support/data.js";
 import { writeHitRows } from "../support/h5.js";
@@ -250,15 +251,17 @@ async function wholeRun(given, write: boolean, add?) {
   // A spoilt value can ask for a billion electrons within every limit. That is no hang if it can be stopped.
   const work = new entries.Work(2);
   const deadline = setTimeout(() => work.cancel(), 2000);
-  const city = entries.detsimCity(
-    given.physics ?? physics,
-    given.readout ?? readout,
-    s1,
-    pmt,
-    sipm,
-    given.seed ?? 1,
-    given.run ?? 0,
-  );
+  const city =
+    given.city ??
+    entries.detsimCity(
+      given.physics ?? physics,
+      given.readout ?? readout,
+      s1,
+      pmt,
+      sipm,
+      given.seed ?? 1,
+      given.run ?? 0,
+    );
   const reader = await work.openInputs(inputs, given.choice ?? choice);
   const writer = write
     ? await work.createOutput(given.target ?? target, city, reader, given.outputOptions ?? outputOptions)
@@ -336,6 +339,47 @@ survives(
   },
   60,
 );
+const search = { threshold: 0.1, tmin: 0, tmax: 1e9, lmin: 1, lmax: 9999, stride: 40, rebinStride: 40 };
+const pmapSettings = {
+  ...{ pmtWidth: 25, sipmWidth: 1000, pmtRebin: 1, pmtSpread: 0.4, noiseCut: 1, padding: 50 },
+  ...{ s1: search, s2: search, selection: { method: "common", threshold: 1, perPeak: 2 } },
+};
+const calibration = {
+  ...modelCalibration(detector),
+  noise: {
+    centres: floats(0, 1, 2),
+    weights: new Float64Array(3 * 1792).fill(9).map((w, at) => w ** -(at % 3)),
+  },
+};
+async function pmapRun(settings, constants, seed = 1, options = keeping, add?) {
+  const steps = await work.prepareHypathia(settings, constants);
+  try {
+    const given = {
+      inputs: [{ name: output }],
+      choice: { start: 0, buffers: { truth: true }, allTruth: true },
+      options,
+    };
+    return await wholeRun({ ...given, city: steps.city(seed, true, true) }, options.steps === undefined, add);
+  } finally {
+    steps.close();
+  }
+}
+for (const selection of [
+  pmapSettings.selection,
+  { method: "individual", fraction: 0.9, noise: calibration.noise, perPeak: 2 },
+  { method: "pyrrha", largest: 9, deviations: 3, proximity: 20, radius: 20, sipms: calibration.sipms },
+]) {
+  const making = "Work.prepareHypathia NativeHypathia.city NativeHypathia.close";
+  survives(making, [{ ...pmapSettings, selection }, calibration, 1], pmapRun, 80);
+}
+const pmapSteps = await work.prepareHypathia(pmapSettings, calibration);
+survives("NativeHypathia.checkShapes", [12, 400, 1792, 10], (...given) => pmapSteps.checkShapes(...given));
+for (const steps of [1, 2, 3, 4]) {
+  const [{ events }] = await pmapRun(pmapSettings, calibration, 1, { ...keeping, steps });
+  const goOn = (state) =>
+    pmapRun(pmapSettings, calibration, 1, keeping, (engine) => engine.addEvent(events[0].ticket, state));
+  survives("NativeRun.addEvent", [events[0].content], goOn, 60);
+}
 survives("listNodes", [output], entries.listNodes, 30);
 survives(
   "Work.mergeOutputs",
@@ -395,6 +439,8 @@ survives(
 
 const READING_REFERENCE_FILES = [
   "readSensors",
+  "Work.readCalibration",
+  "Work.readSpectra",
   "readLightTable",
   "Work.loadS1Table",
   "Work.loadPmtTable",
@@ -403,6 +449,8 @@ const READING_REFERENCE_FILES = [
 describeWithData("the entries that read tables and databases", () => {
   const overrides = { gap: 6, radius: 208, pitchX: 60, pitchY: 60, pitchZ: 1 };
   survives("readSensors", [data("new/localdb.sqlite3"), 0], entries.readSensors, 60);
+  for (const entry of ["readCalibration", "readSpectra"])
+    survives(`Work.${entry}`, [data("new/small.sqlite3"), 6400], (...given) => work[entry](...given), 60);
   survives("readLightTable", [data("new/coarse_sipm_psf.h5")], entries.readLightTable, 20);
   survives(
     "Work.loadS1Table",
