@@ -16,6 +16,10 @@ await build({
 });
 chmodSync("dist/cli.js", 0o755);
 
+// package.json sends an older TypeScript here, where some of our checks would vanish in silence. The file is no
+// module, so each import fails with its name, even with skipLibCheck.
+writeFileSync("dist/needs-typescript-5.5-or-later.d.ts", "// detsim needs TypeScript 5.5 or later.\n");
+
 // This replaces the compiler's output, so that detsim/plot needs no package to be installed.
 await build({
   entryPoints: ["src/libraries/plot/draw.ts"],

@@ -3,6 +3,7 @@ import { realpathSync } from "node:fs";
 import { hostTarget, setUp } from "./lib/build.mjs";
 import { main } from "./lib/commands.mjs";
 import { writeNotices } from "./lib/notices.mjs";
+import { writeReference } from "./lib/package.mjs";
 import { ROOT } from "./lib/project.mjs";
 
 /** npm also runs it after `npm ci` and `npm install` in the clone, where nobody asked for a build. */
@@ -18,4 +19,5 @@ main(() => {
   if (isInstallingOwnDependencies()) return;
   setUp({ afresh: true });
   writeNotices(ROOT, [hostTarget()]);
+  writeReference(ROOT);
 });

@@ -1,9 +1,10 @@
 // The tasks of package.json. They start in a fresh clone, so they import nothing but Node's own modules.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { buildAddon, cargo, setUp } from "./lib/build.mjs";
+import { buildAddon, buildJavaScript, cargo, setUp } from "./lib/build.mjs";
 import { Failure, main, run, runAll, tool } from "./lib/commands.mjs";
 import { installDependencies } from "./lib/dependencies.mjs";
+import { writeReference } from "./lib/package.mjs";
 import { compilers, node, RUST_LINTERS, requireAll } from "./lib/prerequisites.mjs";
 import { ROOT } from "./lib/project.mjs";
 
@@ -58,6 +59,13 @@ const TASKS = {
   bench(args) {
     setUp();
     tool("tsx", ["--tsconfig", "tsconfig.users.json", "bench/main.mts", ...args]);
+  },
+
+  docs() {
+    requireAll([node()]);
+    installDependencies();
+    buildJavaScript();
+    writeReference(ROOT);
   },
 
   lint() {

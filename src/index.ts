@@ -18,6 +18,7 @@ export {
   type CityConfig,
   type CityName,
   type CommonConfig,
+  type CommonInput,
   type Compression,
   type Config,
   type ConfigInput,
@@ -31,6 +32,7 @@ export {
   defineDiomiraConfig,
   defineHypathiaConfig,
   type EventRange,
+  type EventRangeInput,
   escapePath,
   formatConfig,
   type HypathiaConfig,
@@ -43,8 +45,13 @@ export {
   loadConfig,
   loadDiomiraConfig,
   loadHypathiaConfig,
+  type NoTrigger,
+  type PeakParams,
   type PhysicsParams,
   type PyrrhaParams,
+  type S2Trigger,
+  type SipmCut,
+  type SuppressionParams,
   type ThresholdParams,
   type TriggerParams,
   type TriggerSearch,
@@ -114,7 +121,7 @@ export {
 export { readPmaps, type StoredPmap } from "./files/read-pmaps.js";
 export type { EventFile, ReadOptions } from "./files/stored-batches.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
-export type { Warning } from "./libraries/warnings.js";
+export type { Warning, WarningOptions } from "./libraries/warnings.js";
 export { version } from "./package.js";
 export {
   type GenerateOptions,

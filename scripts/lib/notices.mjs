@@ -7,16 +7,44 @@ import { ROOT } from "./project.mjs";
 export const NOTICES = "THIRD-PARTY-NOTICES.txt";
 
 /** @typedef {{ title: string, texts: string[] }} Notice */
-/** @typedef {{ name: string, version: string, source: string | null, license: string | null, repository: string | null, authors: string[], manifest_path: string }} Crate */
+/** @typedef {{ name: string, version: string, source: string | null, license: string | null, repository: string | null, links: string | null, manifest_path: string }} Crate */
 
-/** Where a crate keeps the licence of the C library inside it. @type {Record<string, string>} */
+/**
+ * Where a crate that links native code keeps the licence of the C library inside it. Each such crate must be here,
+ * with "" if it has no such library or if the licence is in `KEPT_HERE`.
+ * @type {Record<string, string>}
+ */
 const C_LIBRARY_FOLDER = {
+  "blosc-src": "",
   "hdf5-metno-src": "ext/hdf5",
+  "hdf5-metno-sys": "",
   "libdeflate-sys": "libdeflate",
+  "libsqlite3-sys": "",
   "libz-sys": "src/zlib",
   "lz4-sys": "liblz4/lib",
+  "rayon-core": "",
   "zstd-sys": "zstd",
 };
+
+/**
+ * The texts that a crate or an npm package leaves out. scripts/licences/ has them, as their projects publish them.
+ * @type {Record<string, string[]>}
+ */
+const KEPT_HERE = {
+  "blosc-src": ["Blosc", "FastLZ", "Bitshuffle", "zlib-ng"],
+  "hdf5-metno": ["hdf5-rust"],
+  "hdf5-metno-src": ["hdf5-rust"],
+  "hdf5-metno-sys": ["hdf5-rust"],
+  "hdf5-metno-types": ["hdf5-rust"],
+  "libsqlite3-sys": ["SQLite"],
+  napi: ["napi-rs"],
+  "napi-sys": ["napi-rs"],
+  rstar: ["rstar"],
+};
+
+/** @param {string} project */
+const keptText = (project) =>
+  `${project}\n\n${readFileSync(join(ROOT, "scripts/licences", `${project}.txt`), "utf8").trim()}`;
 
 /** Zstandard is BSD or GPL, at the user's choice; this is its GPL. */
 const NOT_CHOSEN = /zstd[\\/]COPYING$/;
@@ -30,20 +58,33 @@ function licenceTexts(folder) {
     .map((file) => readFileSync(file, "utf8").trim());
 }
 
-/** @param {Crate} crate */
-function crateTexts({ name, manifest_path }) {
+/**
+ * @param {Crate} crate
+ * @returns {Notice}
+ */
+export function crateNotice({ name, version, license, repository, links, manifest_path }) {
   const folder = dirname(manifest_path);
-  if (name === "blosc-src") {
-    // This crate leaves out Blosc's licence file. The header has the copyright.
-    const header = readFileSync(join(folder, "c-blosc/blosc/blosc.h"), "utf8");
-    return [...licenceTexts(folder), header.slice(0, header.indexOf("*/") + 2)];
-  }
   const inner = C_LIBRARY_FOLDER[name];
-  if (inner === undefined) return licenceTexts(folder);
-  const texts = existsSync(join(folder, inner)) ? licenceTexts(join(folder, inner)) : [];
-  if (texts.length === 0)
-    throw new Failure(`${name} no longer has a licence in ${inner}: update ${import.meta.url}`);
-  return [...licenceTexts(folder), ...texts];
+  const ofLibrary = inner && existsSync(join(folder, inner)) ? licenceTexts(join(folder, inner)) : [];
+  if (inner ? ofLibrary.length === 0 : links && inner === undefined)
+    throw new Failure(
+      `The licence of the native code in ${name} is not known: update C_LIBRARY_FOLDER in ${import.meta.url}`,
+    );
+  const texts = [...licenceTexts(folder), ...ofLibrary, ...(KEPT_HERE[name] ?? []).map(keptText)];
+  return notice([`${name} ${version}`, license, repository].filter(Boolean).join(", "), texts);
+}
+
+/**
+ * @param {string} title
+ * @param {string[]} texts
+ * @returns {Notice}
+ */
+function notice(title, texts) {
+  // A file that only names a licence, or points to one, is shorter than any licence.
+  if (texts.some((text) => text.length > 400)) return { title, texts };
+  throw new Failure(
+    `${title} has no licence text. Put it in scripts/licences/, and name it in ${import.meta.url}`,
+  );
 }
 
 /**
@@ -67,10 +108,7 @@ function crateNotices(triple) {
   const crates = JSON.parse(outputOf("cargo", metadata)).packages;
   return crates
     .filter(({ name, version, source }) => source && linked.includes(`${name} v${version}`))
-    .map((crate) => ({
-      title: [`${crate.name} ${crate.version}`, crate.license, crate.repository].filter(Boolean).join(", "),
-      texts: crateTexts(crate),
-    }));
+    .map(crateNotice);
 }
 
 /**
@@ -85,15 +123,32 @@ function bundledNotices() {
     .map((path) => readFileSync(join(ROOT, "src", path), "utf8"))
     .join("\n");
   const development = Object.keys(manifestIn(ROOT).devDependencies);
-  const names = new Set(development.filter((name) => source.includes(`from "${name}"`)));
+  const isImported = (/** @type {string} */ name) =>
+    new RegExp(`(from |import\\(|require\\()"${name}["/]`).test(source);
+  const folders = new Set(development.filter(isImported).map((name) => installedFolder(name, ROOT)));
   const notices = [];
-  for (const name of names) {
-    const folder = join(ROOT, "node_modules", name);
-    const { version, license, dependencies = {} } = manifestIn(folder);
-    for (const dependency of Object.keys(dependencies)) names.add(dependency);
-    notices.push({ title: `${name} ${version}, ${license}`, texts: licenceTexts(folder) });
+  for (const folder of folders) {
+    const { name, version, license, dependencies = {} } = manifestIn(folder);
+    for (const dependency of Object.keys(dependencies)) folders.add(installedFolder(dependency, folder));
+    notices.push(
+      notice(`${name} ${version}, ${license}`, [
+        ...licenceTexts(folder),
+        ...(KEPT_HERE[name] ?? []).map(keptText),
+      ]),
+    );
   }
   return notices;
+}
+
+/**
+ * The copy of a package that Node would load from `folder`.
+ * @param {string} name
+ * @param {string} folder
+ * @returns {string}
+ */
+function installedFolder(name, folder) {
+  const here = join(folder, "node_modules", name);
+  return existsSync(here) || folder === ROOT ? here : installedFolder(name, dirname(folder));
 }
 
 /**
@@ -102,7 +157,8 @@ function bundledNotices() {
  * @param {string[]} triples
  */
 export function writeNotices(folder, triples) {
-  const all = [...triples.flatMap(crateNotices), ...bundledNotices()];
+  const rust = notice("The Rust standard library, MIT OR Apache-2.0", [keptText("Rust")]);
+  const all = [rust, ...triples.flatMap(crateNotices), ...bundledNotices()];
   const notices = new Map(all.map(({ title, texts }) => [title, texts]));
   /** @type {Map<string, Set<string>>} */
   const titlesOfText = new Map();
@@ -110,11 +166,7 @@ export function writeNotices(folder, triples) {
     for (const text of texts) titlesOfText.set(text, (titlesOfText.get(text) ?? new Set()).add(title));
   }
   const sections = [
-    [
-      "detsim holds code from the Rust standard library (MIT OR Apache-2.0), from SQLite (public domain),",
-      "and from these projects. Their terms apply to that code alone.\n",
-      ...notices.keys(),
-    ],
+    ["detsim holds code from these projects. Their terms apply to that code alone.\n", ...notices.keys()],
     ...[...titlesOfText].map(([text, titles]) => [...titles, "", text]),
   ];
   const rule = `\n\n${"=".repeat(100)}\n`;

@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { npm } from "./commands.mjs";
+import { npm, run } from "./commands.mjs";
 import { NOTICES } from "./notices.mjs";
 import { ROOT, readManifest } from "./project.mjs";
 
@@ -22,6 +22,12 @@ export function editManifest(folder, changes) {
   writeFileSync(join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
 }
 
+/** @param {string} folder A package's folder. */
+export function writeReference(folder) {
+  const script = join(ROOT, "scripts/reference/generate.mjs");
+  run(process.execPath, [script, emptyFolder(join(folder, "docs/api"))], { stdio: ["ignore", 2, 2] });
+}
+
 /**
  * Copies the built package but for its binary and notices, which depend on the target.
  * @param {string} folder
@@ -31,7 +37,8 @@ export function stagePackage(folder) {
   for (const name of [...common, "package.json", "README.md"]) {
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   }
-  editManifest(folder, { scripts: undefined, devDependencies: undefined });
+  editManifest(folder, { scripts: undefined, devDependencies: undefined, workspaces: undefined });
+  writeReference(folder);
 }
 
 /**

@@ -10,6 +10,7 @@ export const ROOT = resolve(fileURLToPath(import.meta.url), "../../..");
  * @property {string} version
  * @property {{ node: string }} engines
  * @property {string[]} files
+ * @property {Record<string, string | { types: string }>} exports
  * @property {Record<string, string>} bin
  */
 

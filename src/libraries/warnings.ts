@@ -2,9 +2,11 @@
 export interface Warning {
   /** Short, stable and kebab-case, such as `delayed-hits`. */
   readonly code: string;
+  /** What happened, and what to do about it. */
   readonly message: string;
 }
 
+/** The option of every function that can warn. */
 export interface WarningOptions {
   /** Receives every warning. The library itself never prints. */
   readonly onWarning?: ((warning: Warning) => void) | undefined;

@@ -1,16 +1,16 @@
 // Every fenced `ts` block of the docs is a whole program: it must compile and run.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { typeCheck } from "../support/compiler.js";
 import { ROOT, scratchFolder } from "../support/data.js";
+import { programsOf } from "../support/pages.js";
 
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
 const scratch = scratchFolder();
 
 for (const page of pages.filter((name) => name.endsWith(".md"))) {
-  const text = readFileSync(join(ROOT, page), "utf8");
-  const examples = [...text.matchAll(/^```ts\n(.*?)^```/gms)].map((match) => match[1]);
+  const examples = programsOf(join(ROOT, page));
   if (examples.length === 0) continue;
 
   describe(page, () => {
@@ -23,7 +23,8 @@ for (const page of pages.filter((name) => name.endsWith(".md"))) {
       writeFileSync(join(folder, "tsconfig.json"), JSON.stringify(project));
       const files = examples.map((code, index) => {
         const file = join(folder, `example-${index + 1}.mts`);
-        writeFileSync(file, code);
+        // Each must have ended before the next starts, and its failure must be this test's.
+        writeFileSync(file, code.replace(/^(?:void )?main\(\);$/m, "await main();"));
         return file;
       });
       expect(typeCheck(folder)).toEqual({ status: 0, complaints: "" });

@@ -23,7 +23,10 @@ const WORKING = {
 function freshClone(programs: Record<string, string | undefined> = {}) {
   const folder = mkdtempSync(join(scratch, "clone with spaces-"));
   for (const name of ["scripts", "package.json", "package-lock.json", "Cargo.toml"]) {
-    cpSync(join(ROOT, name), join(folder, name), { recursive: true });
+    cpSync(join(ROOT, name), join(folder, name), {
+      recursive: true,
+      filter: (path) => !path.endsWith("node_modules"),
+    });
   }
   const PATH = join(folder, "bin");
   mkdirSync(PATH);
@@ -39,7 +42,7 @@ function freshClone(programs: Record<string, string | undefined> = {}) {
 }
 
 describe.skipIf(process.platform === "win32")("in a fresh clone", () => {
-  test.each(["start", "test", "test:system", "bench", "build", "lint", "typecheck"])(
+  test.each(["start", "test", "test:system", "bench", "build", "docs", "lint", "typecheck"])(
     "%s installs the locked dependencies first, and fails as that does",
     (task) => {
       const { status, stderr } = freshClone().run("task.mjs", [task]);

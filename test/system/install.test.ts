@@ -162,35 +162,14 @@ describe("the tarball of `npm pack`, with no scripts and no compilers", () => {
       BINARY,
       "dist",
       "docs",
+      "examples",
       "index.d.ts",
       "package.json",
     ];
     expect([...tops].sort()).toEqual(needed);
+    expect(files).toContain("docs/api/README.md");
     expect(files).not.toContain("dist/stale.js");
     expect(files.filter((path) => /^dist\/(tools\/)?cli/.test(path))).toEqual(["dist/cli.js"]);
-  });
-
-  test.each([
-    "The HDF Group",
-    "Jean-loup Gailly",
-    "Eric Biggers",
-    "Yann Collet",
-    "Francesc Alted",
-    "Observable, Inc.",
-  ])("carries the notice of %s", (holder) => {
-    expect(readFileSync(join(folder, "node_modules/detsim/THIRD-PARTY-NOTICES.txt"), "utf8")).toContain(
-      holder,
-    );
-  });
-
-  test("passes publint", async () => {
-    const report = await shell(ROOT, ["node_modules/.bin/publint", "run", tarball, "--strict"]);
-    expect(report).not.toMatch(/Errors|Warnings/);
-  });
-
-  test("passes are-the-types-wrong", async () => {
-    const report = await shell(ROOT, ["node_modules/.bin/attw", tarball, "--no-definitely-typed"]);
-    expect(report).toContain("No problems found");
   });
 });
 

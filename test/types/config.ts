@@ -1,6 +1,6 @@
+import { type Config, type ConfigInput, defineConfig, loadConfig } from "detsim";
 import { mm, ms, type Time } from "detsim/units";
 import { expectTypeOf } from "vitest";
-import { type Config, type ConfigInput, defineConfig, loadConfig } from "../../src/cities/config/index.js";
 
 declare const config: Config;
 declare const overrides: Partial<ConfigInput>;

@@ -1,3 +1,4 @@
+import { Electrons, Hits } from "detsim";
 import {
   type AnyFrame,
   type Columns,
@@ -16,7 +17,6 @@ import {
   sum,
 } from "detsim/frame";
 import { expectTypeOf } from "vitest";
-import { Electrons, Hits } from "../../src/data/frames.js";
 
 const Position = defineFrame("Position", { x: "f64", y: "f64" });
 type Position = FrameOf<typeof Position>;

@@ -1,4 +1,5 @@
 // The last step of detsim and of buffy, whose result is what hypathia and diomira take.
+import type { Addon } from "../../addon/addon.js";
 import { withMethods } from "../../data/events.js";
 import type { LitEvent, TriggeredEvent } from "../../data/flow-events.js";
 import { Waveforms } from "../../data/waveforms.js";
@@ -23,7 +24,7 @@ export function field<Event extends object, Key extends keyof Event & string, Va
   }
 }
 
-export function counts({ bins, offsets, litBins, values }: Waveforms<Uint32Array>) {
+export function counts({ bins, offsets, litBins, values }: Waveforms<Uint32Array>): Addon.NativeCounts {
   if (!(values instanceof Uint32Array)) throw new ConfigError("counts are held in a Uint32Array");
   return { bins, offsets, litBins, values };
 }
