@@ -116,8 +116,8 @@ export declare class Work {
   createOutput(target: NativeTarget, city: NativeCity, reader: NativeReader, options: NativeOutputOptions): Promise<NativeWriter>
   /** `configuration` has the columns `param_key` and `param_value`. */
   createHitsFile(target: NativeTarget, configuration: NativeTable): Promise<NativeHitsWriter>
-  /** Joins outputs in the order given. `settings` become the result's `/config/detsim`. */
-  mergeOutputs(paths: Array<string>, target: NativeTarget, compression: string, settings: Array<NativeSetting>): Promise<void>
+  /** Joins outputs in the order given. `settings` become tables of the result's `/config`. */
+  mergeOutputs(paths: Array<string>, target: NativeTarget, compression: string, settings: Array<NativeSettings>): Promise<void>
   constructor(threads: number, vectorLevel?: string | undefined | null)
   /** Jobs under way fail at their next checkpoint, and so do later ones. */
   cancel(): void

@@ -383,7 +383,7 @@ for (const steps of [1, 2, 3, 4]) {
 survives("listNodes", [output], entries.listNodes, 30);
 survives(
   "Work.mergeOutputs",
-  [[output, output], target, "ZLIB4", outputOptions.settings[0].rows],
+  [[output, output], target, "ZLIB4", outputOptions.settings],
   (...given) => work.mergeOutputs(...given),
   100,
 );

@@ -27,7 +27,7 @@ pub trait Tasks: Send + Sync + 'static {
     fn work(&self, batch: Self::Batch) -> Result<Self::Done, Self::Error>;
     /// One thread at a time, in the order of reading.
     fn write(&self, done: Self::Done) -> Result<(Self::Report, Self::Chores), Self::Error>;
-    fn do_chores(&self, chores: Self::Chores) -> Result<(), Self::Error>;
+    fn do_chores(&self, chores: Self::Chores);
 }
 
 /// How the reports are collected.
@@ -221,12 +221,12 @@ impl<T: Tasks> Engine<T> {
                 Box::new(move |board| drop(board.unwritten.insert(number, done)))
             }
             Task::Write(done) => {
-                let outcome = tasks.write(done).and_then(|(report, chores)| {
+                let outcome = tasks.write(done).map(|(report, chores)| {
                     self.change(|board| {
                         board.reports.extend(board.tasks.is_some().then_some(report));
                         (board.writing, board.written) = (false, board.written + 1);
                     });
-                    tasks.do_chores(chores)
+                    tasks.do_chores(chores);
                 });
                 Box::new(|board| outcome.unwrap_or_else(|error| board.fail(error)))
             }

@@ -42,9 +42,8 @@ impl Tasks for Numbers {
         Ok((number, ()))
     }
 
-    fn do_chores(&self, (): ()) -> Result<(), u32> {
+    fn do_chores(&self, (): ()) {
         self.chores.fetch_add(1, SeqCst);
-        Ok(())
     }
 }
 

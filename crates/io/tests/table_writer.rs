@@ -1,7 +1,7 @@
 //! Tables written through chores, read back by HDF5's own filters.
 
 use detsim_io::codec::Compression;
-use detsim_io::h5::{self, Cells, Rows, TableReader, TableWriter};
+use detsim_io::h5::{self, Cells, Rows, StoredRows, TableReader, TableWriter};
 use detsim_io::table::{Column, Kind, Table, fields};
 
 const COLUMNS: &[(&str, Kind)] =
@@ -53,7 +53,7 @@ fn chores_may_run_backwards_on_other_threads_or_never_be_taken() {
                 chores.extend(if taken { table.take_chores() } else { Vec::new() });
             }
             assert_eq!(chores.is_empty(), !taken);
-            chores.into_iter().rev().for_each(|chore| std::thread::spawn(chore).join().unwrap().unwrap());
+            chores.into_iter().rev().for_each(|chore| std::thread::spawn(chore).join().unwrap());
             table.finish().unwrap();
             assert!(file.dataset(&node).unwrap().read_raw::<Row>().unwrap() == events.concat(), "{node}");
         }
@@ -69,11 +69,43 @@ fn a_writer_whose_chores_nobody_takes_stores_as_it_goes() {
 }
 
 #[test]
-fn a_chore_that_was_taken_and_dropped_is_an_error() {
-    let mut table = writer(&scratch("dropped"), "t", Compression::Zlib(4));
-    table.push(encoded(&event(1, 20000))).unwrap();
-    drop(table.take_chores());
-    assert!(table.finish().unwrap_err().to_string().contains("never stored"));
+fn the_bytes_of_a_file_do_not_depend_on_whether_its_chores_ran() {
+    let bytes = |run_chores: bool| {
+        let file = scratch(&format!("bytes-{run_chores}"));
+        let path = file.filename();
+        let mut tables =
+            ["a", "b"].map(|name| writer(&file, name, Compression::Zlib(4)).indexed("event").unwrap());
+        for number in 0..45 {
+            for table in &mut tables {
+                table.push(encoded(&event(number, 25_000))).unwrap();
+                table.take_chores().into_iter().rev().filter(|_| run_chores).for_each(|chore| chore());
+            }
+        }
+        assert!(file.dataset("a").unwrap().num_chunks().unwrap() > 10, "chunks must not pile up");
+        tables.into_iter().for_each(|table| table.finish().unwrap());
+        h5::close(file).unwrap();
+        std::fs::read(path).unwrap()
+    };
+    assert!(bytes(true) == bytes(false));
+}
+
+#[test]
+fn stored_rows_are_copied_whole_to_any_offset() {
+    let file = scratch("copies");
+    let rows = [event(3, 20_000), event(-4, 7), event(1 << 40, 30_000)].concat();
+    for name in ["ZLIB4", "NOCOMPR"] {
+        let compression = Compression::from_name(name).unwrap();
+        let mut source = writer(&file, name, compression);
+        rows.chunk_by(|a, b| a.event == b.event).for_each(|rows| source.push(encoded(rows)).unwrap());
+        source.finish().unwrap();
+        let mut copy = writer(&file, &format!("{name}twice"), compression);
+        let stored = StoredRows::open(&file, name, copy.fields()).unwrap();
+        for batch in stored.batches().chain(stored.batches()) {
+            batch.unwrap().into_iter().for_each(|rows| copy.push(rows).unwrap());
+        }
+        copy.finish().unwrap();
+        assert!(file.dataset(&format!("{name}twice")).unwrap().read_raw::<Row>().unwrap() == rows.repeat(2));
+    }
 }
 
 #[test]

@@ -23,8 +23,10 @@ pub struct NativeSetting {
     pub value: String,
 }
 
-fn pairs(settings: Vec<NativeSetting>) -> Vec<(String, String)> {
-    settings.into_iter().map(|setting| (setting.variable, setting.value)).collect()
+fn settings_of(tables: Vec<NativeSettings>) -> Vec<Settings> {
+    let pair = |setting: NativeSetting| (setting.variable, setting.value);
+    let table = |NativeSettings { city, rows }| Settings { city, rows: rows.into_iter().map(pair).collect() };
+    tables.into_iter().map(table).collect()
 }
 
 fn writing(name: &str) -> impl Fn(detsim_io::Error) -> Failure {
@@ -40,11 +42,7 @@ pub struct Output {
 
 impl Output {
     pub fn with<T>(&self, job: impl FnOnce(&mut OutputWriter) -> detsim_io::Result<T>) -> Outcome<T> {
-        self.writer.lend(|writer| job(writer).map_err(|error| self.blame(error)))
-    }
-
-    pub fn blame(&self, error: detsim_io::Error) -> Failure {
-        writing(&self.name)(error)
+        self.writer.lend(|writer| job(writer).map_err(writing(&self.name)))
     }
 }
 
@@ -133,9 +131,7 @@ impl Work {
         let (layout, plan) = (city.city.lend(|city| Ok(city.layout()))?, reader.plan.clone());
         self.start(env, move |_| {
             let compression = Compression::from_name(&options.compression)?;
-            let settings =
-                options.settings.into_iter().map(|own| Settings { city: own.city, rows: pairs(own.rows) });
-            let spec = OutputSpec { layout, compression, settings: settings.collect() };
+            let spec = OutputSpec { layout, compression, settings: settings_of(options.settings) };
             let writer =
                 OutputWriter::create(&target.path, spec, (*plan).clone()).map_err(writing(&target.name))?;
             Ok(NativeWriter { output: Output { writer: Slot::new(writer), name: target.name }, compression })
@@ -157,7 +153,7 @@ impl Work {
         })
     }
 
-    /// Joins outputs in the order given. `settings` become the result's `/config/detsim`.
+    /// Joins outputs in the order given. `settings` become tables of the result's `/config`.
     #[napi(ts_return_type = "Promise<void>")]
     pub fn merge_outputs<'env>(
         &self,
@@ -165,11 +161,12 @@ impl Work {
         paths: Vec<String>,
         target: NativeTarget,
         compression: String,
-        settings: Vec<NativeSetting>,
+        settings: Vec<NativeSettings>,
     ) -> Promise<'env> {
         self.start(env, move |compute| {
             let compression = Compression::from_name(&compression)?;
-            merge(&paths, &target.path, compression, pairs(settings), compute).map_err(writing(&target.name))
+            merge(&paths, &target.path, compression, &settings_of(settings), compute)
+                .map_err(writing(&target.name))
         })
     }
 }

@@ -113,14 +113,13 @@ impl Tasks for Carrier {
         Ok((report.with(log), chores))
     }
 
-    fn do_chores(&self, chores: Self::Chores) -> Outcome<()> {
+    fn do_chores(&self, chores: Self::Chores) {
         let began = Instant::now();
-        for (output, chores) in self.outputs.iter().zip(chores) {
-            guarded(|| {
-                chores.into_iter().try_for_each(|chore| chore()).map_err(|error| output.blame(error))
-            })?;
-        }
+        // The writer meets a chore's failure again, and reports it.
+        _ = guarded(|| {
+            chores.into_iter().flatten().for_each(|chore| chore());
+            Ok(())
+        });
         self.chore_nanoseconds.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
-        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! A column as the bytes that a file stores, with repeats kept as runs.
 
-use super::deflater::Deflater;
+use super::deflater::{Deflater, run_length};
 use crate::table::Kind;
 use std::ops::Range;
 
@@ -83,6 +83,29 @@ impl Cells {
 
     pub(crate) fn empty(kind: Kind) -> Self {
         Self { kind, values: Vec::new(), ends: Some(Vec::new()) }
+    }
+
+    /// The first `rows` cells of a column that is laid out as HDF5's shuffle does it.
+    pub(crate) fn unshuffled<'a>(kind: Kind, shuffled: &'a [u8], rows: usize) -> Self {
+        let size = kind.size();
+        let planes = || shuffled.chunks_exact(shuffled.len() / size).map(|plane| &plane[..rows]);
+        let ends_in = |plane: &'a [u8]| {
+            let end = move |&start: &usize| Some(start + run_length(&plane[start..], *plane.get(start)?));
+            std::iter::successors(end(&0), end).filter(|&end| end < rows)
+        };
+        let most_runs = rows / 32;
+        let mut ends: Vec<usize> = planes().flat_map(ends_in).take(most_runs).chain([rows]).collect();
+        if ends.len() > most_runs {
+            let mut values = vec![0; rows * size];
+            for (at, plane) in planes().enumerate() {
+                values.chunks_exact_mut(size).zip(plane).for_each(|(value, &byte)| value[at] = byte);
+            }
+            return Self { kind, values, ends: None };
+        }
+        ends.sort_unstable();
+        ends.dedup();
+        let values = ends.iter().flat_map(|end| planes().map(move |plane| plane[end - 1])).collect();
+        Self { kind, values, ends: Some(ends) }
     }
 
     pub fn kind(&self) -> Kind {

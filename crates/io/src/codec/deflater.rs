@@ -83,7 +83,7 @@ fn push_bytes(block: &mut Block, bytes: &[u8]) {
 
 /// How many of the first bytes are `byte`.
 #[inline]
-fn run_length(bytes: &[u8], byte: u8) -> usize {
+pub(super) fn run_length(bytes: &[u8], byte: u8) -> usize {
     let (words, rest) = bytes.as_chunks::<16>();
     let flat = [byte; 16];
     match words.iter().position(|word| *word != flat) {

@@ -46,7 +46,23 @@ pub(super) fn create_with_extents(
     })
 }
 
-pub fn create_chunked(
+pub(super) fn create_of_class(
+    group: &Group,
+    name: &str,
+    class: &str,
+    kind: Kind,
+    row_shape: &[usize],
+    chunk_shape: &[usize],
+    compression: Compression,
+) -> Result<Dataset> {
+    let dataset = create_of_type(group, name, &stored_type(kind)?, row_shape, chunk_shape, compression)?;
+    super::mark(&dataset, class, "1.1")?;
+    dataset.new_attr::<i32>().create("EXTDIM")?.write_scalar(&0)?;
+    Ok(dataset)
+}
+
+/// An empty array that PyTables takes for an extendable one.
+pub fn create_array(
     group: &Group,
     name: &str,
     kind: Kind,
@@ -54,7 +70,7 @@ pub fn create_chunked(
     chunk_shape: &[usize],
     compression: Compression,
 ) -> Result<Dataset> {
-    create_of_type(group, name, &stored_type(kind)?, row_shape, chunk_shape, compression)
+    create_of_class(group, name, "EARRAY", kind, row_shape, chunk_shape, compression)
 }
 
 /// HDF5 reads one coordinate for each axis of the dataset, and allows 32 axes.

@@ -5,11 +5,12 @@
 //! `ranges`, the chunk of `sorted` in `bounds`, and then reads only those buckets of the table. The last,
 //! incomplete slice has arrays of its own, `sortedLR` and `indicesLR`.
 
-use super::chunks::{create_chunked, create_with_extents, write_chunk};
+use super::backlog::{Backlog, Ready};
+use super::chunks::{create_of_class, create_with_extents, write_chunk};
 use super::layout::stored_type;
-use super::{Chore, mark};
+use super::mark;
 use crate::Result;
-use crate::codec::{Cells, Compression};
+use crate::codec::{Cells, Chunk, Compression};
 use crate::table::Kind;
 use hdf5::{Dataset, Group, H5Type, Location};
 use std::sync::Arc;
@@ -45,22 +46,29 @@ pub(super) struct Index {
 struct Arrays {
     sorted: Dataset,
     indices: Dataset,
-    ranges: Dataset,
-    bounds: Dataset,
-    /// Each with the places in a sorted slice that it samples. Searches use none of them.
-    samples: Vec<(Dataset, Vec<usize>)>,
+    /// Each with the places in a sorted slice whose values it holds.
+    samples: [(Dataset, Vec<usize>); 6],
 }
 
 fn set<T: H5Type>(node: &Location, name: &str, value: T) -> Result<()> {
     Ok(node.new_attr::<T>().create(name)?.write_scalar(&value)?)
 }
 
+fn indexes_path(table: &Dataset) -> String {
+    let path = table.name();
+    let (parent, name) = path.rsplit_once('/').unwrap_or(("", &path));
+    format!("{parent}/_i_{name}")
+}
+
+/// The first column of a table that has an index of PyTables.
+pub fn indexed_column(table: &Dataset) -> Option<String> {
+    table.file().ok()?.group(&indexes_path(table)).ok()?.member_names().ok()?.into_iter().next()
+}
+
 impl Index {
     /// `chunk_rows` is the table's, a power of two.
     pub fn create(table: &Dataset, column: &str, chunk_rows: usize) -> Result<Self> {
-        let path = table.name();
-        let (parent, name) = path.rsplit_once('/').unwrap_or(("", &path));
-        let indexes = table.file()?.create_group(&format!("{parent}/_i_{name}"))?;
+        let indexes = table.file()?.create_group(&indexes_path(table))?;
         mark(&indexes, "TINDEX", "1.0")?;
         let group = indexes.create_group(column)?;
         mark(&group, "INDEX", "2.1")?;
@@ -72,36 +80,34 @@ impl Index {
         set(&group, "reduction", 1_i64)?;
         set(&group, "optlevel", 9_i64)?;
 
-        let array = |name: &str, class: &str, kind: Kind, row: &[usize], chunk: &[usize]| -> Result<_> {
-            let dataset = create_chunked(&group, name, kind, row, chunk, COMPRESSION)?;
-            mark(&dataset, class, "1.1")?;
-            set(&dataset, "EXTDIM", 0_i32)?;
-            Ok(dataset)
+        let array = |name, class, kind, row: &[usize], chunk: &[usize]| {
+            create_of_class(&group, name, class, kind, row, chunk, COMPRESSION)
         };
         let in_each_chunk = |place: usize| (place..SLICE).step_by(CHUNK).collect::<Vec<_>>();
-        let samples = [
-            ("abounds", in_each_chunk(0)),
-            ("mbounds", in_each_chunk(CHUNK / 2)),
-            ("zbounds", in_each_chunk(CHUNK - 1)),
-            ("mranges", vec![(SLICE + CHUNK) / 2]),
-        ];
+        let rows = |name, places: Vec<usize>, chunk_rows: usize| -> Result<_> {
+            Ok((array(name, "CACHEARRAY", VALUE, &[places.len()], &[chunk_rows, places.len()])?, places))
+        };
+        let list = |name, places| -> Result<_> { Ok((array(name, "EARRAY", VALUE, &[], &[1024])?, places)) };
         let arrays = Arc::new(Arrays {
             sorted: array("sorted", "INDEXARRAY", VALUE, &[SLICE], &[1, CHUNK])?,
             indices: array("indices", "INDEXARRAY", BUCKET, &[SLICE], &[1, CHUNK])?,
-            ranges: array("ranges", "CACHEARRAY", VALUE, &[2], &[512, 2])?,
-            bounds: array("bounds", "CACHEARRAY", VALUE, &[CHUNKS - 1], &[64, CHUNKS - 1])?,
-            samples: (samples.into_iter())
-                .map(|(name, places)| Ok((array(name, "EARRAY", VALUE, &[], &[1024])?, places)))
-                .collect::<Result<_>>()?,
+            samples: [
+                rows("ranges", vec![0, SLICE - 1], 512)?,
+                rows("bounds", in_each_chunk(CHUNK), 64)?,
+                // Searches use none of these, but PyTables appends to them.
+                list("abounds", in_each_chunk(0))?,
+                list("mbounds", in_each_chunk(CHUNK / 2))?,
+                list("zbounds", in_each_chunk(CHUNK - 1))?,
+                list("mranges", vec![(SLICE + CHUNK) / 2])?,
+            ],
         });
         // The length that PyTables works out for itself.
         let bucket_rows = chunk_rows.clamp(SHORTEST_BUCKET, CHUNK);
         Ok(Self { group, arrays, bucket_rows, slices: 0, runs: Vec::new(), rows: 0 })
     }
 
-    /// Takes the column's next cells, and gives a chore for each slice that they fill.
-    pub fn push(&mut self, cells: &Cells) -> Result<Vec<Chore>> {
-        let mut full = Vec::new();
+    /// Takes the column's next cells, and adds each slice that they fill to the backlog.
+    pub fn push(&mut self, cells: &Cells, backlog: &mut Backlog) {
         cells.visit(0..cells.len(), |bytes, mut left| {
             let value = i64::from_le_bytes(std::array::from_fn(|at| bytes[at]));
             while left > 0 {
@@ -113,17 +119,13 @@ impl Index {
                 }
                 (left, self.rows) = (left - rows, (self.rows + rows) % SLICE);
                 if self.rows == 0 {
-                    full.push(std::mem::take(&mut self.runs));
+                    let (arrays, slice, runs) =
+                        (self.arrays.clone(), self.slices, std::mem::take(&mut self.runs));
+                    backlog.add(move || arrays.prepare(slice, Sorted::from(runs)));
+                    self.slices += 1;
                 }
             }
         });
-        let chore = |runs| -> Result<Chore> {
-            let (arrays, slice) = (self.arrays.clone(), self.slices);
-            self.slices += 1;
-            arrays.resize(self.slices)?;
-            Ok(Box::new(move || arrays.store(slice, &Sorted::from(runs))))
-        };
-        full.into_iter().map(chore).collect()
     }
 
     pub fn finish(self) -> Result<()> {
@@ -138,7 +140,7 @@ impl Index {
                 create_with_extents(&group, name, &datatype, vec![len.into()], &[CHUNK], COMPRESSION)?;
             mark(&dataset, "LASTROWARRAY", "1.1")?;
             set(&dataset, "nelements", rows as i64)?;
-            store_chunks(&dataset, &[], &cells)?;
+            store_chunks(&dataset, &[], &chunks_of(&cells))?;
         }
         Ok(())
     }
@@ -170,33 +172,41 @@ fn values_at(values: &Cells, places: impl IntoIterator<Item = usize>) -> Vec<i64
     found
 }
 
-/// Stores cells along the last axis, from its start; `row` is the place on the other axes.
-fn store_chunks(dataset: &Dataset, row: &[u64], cells: &Cells) -> Result<()> {
-    (0..cells.len()).step_by(CHUNK).try_for_each(|start| {
+fn chunks_of(cells: &Cells) -> Vec<Chunk> {
+    let chunk = |start: usize| {
         let part = std::iter::once((cells, start..cells.len().min(start + CHUNK)));
-        let chunk = COMPRESSION.compress_columns(&[Cells::join(cells.kind(), part, CHUNK)]);
-        write_chunk(dataset, &[row, &[start as u64]].concat(), &chunk)
-    })
+        COMPRESSION.compress_columns(&[Cells::join(cells.kind(), part, CHUNK)])
+    };
+    (0..cells.len()).step_by(CHUNK).map(chunk).collect()
+}
+
+/// Stores chunks along the last axis, from its start; `row` is the place on the other axes.
+fn store_chunks(dataset: &Dataset, row: &[u64], chunks: &[Chunk]) -> Result<()> {
+    let mut placed = (0..).step_by(CHUNK).zip(chunks);
+    placed.try_for_each(|(start, chunk)| write_chunk(dataset, &[row, &[start]].concat(), chunk))
 }
 
 impl Arrays {
-    fn resize(&self, slices: usize) -> Result<()> {
-        let Self { sorted, indices, ranges, bounds, samples } = self;
-        for (dataset, width) in [(sorted, SLICE), (indices, SLICE), (ranges, 2), (bounds, CHUNKS - 1)] {
-            dataset.resize([slices, width])?;
-        }
-        samples.iter().try_for_each(|(dataset, places)| Ok(dataset.resize(slices * places.len())?))
-    }
-
-    fn store(&self, slice: usize, Sorted { values, buckets }: &Sorted) -> Result<()> {
-        store_chunks(&self.sorted, &[slice as u64], values)?;
-        store_chunks(&self.indices, &[slice as u64], buckets)?;
-        self.ranges.write_slice(&values_at(values, [0, SLICE - 1])[..], (slice, ..))?;
-        self.bounds.write_slice(&values_at(values, (CHUNK..SLICE).step_by(CHUNK))[..], (slice, ..))?;
-        for (dataset, places) in &self.samples {
-            let rows = slice * places.len()..(slice + 1) * places.len();
-            dataset.write_slice(&values_at(values, places.iter().copied())[..], rows)?;
-        }
-        Ok(())
+    fn prepare(self: Arc<Self>, slice: usize, Sorted { values, buckets }: Sorted) -> Ready {
+        let chunks = [chunks_of(&values), chunks_of(&buckets)];
+        let bytes = chunks.iter().flatten().map(|chunk| chunk.bytes.len()).sum();
+        let store = move || {
+            for (dataset, chunks) in [&self.sorted, &self.indices].into_iter().zip(&chunks) {
+                dataset.resize([slice + 1, SLICE])?;
+                store_chunks(dataset, &[slice as u64], chunks)?;
+            }
+            for (dataset, places) in &self.samples {
+                let found = values_at(&values, places.iter().copied());
+                if dataset.ndim() == 2 {
+                    dataset.resize([slice + 1, found.len()])?;
+                    dataset.write_slice(&found[..], (slice, ..))?;
+                } else {
+                    dataset.resize((slice + 1) * found.len())?;
+                    dataset.write_slice(&found[..], slice * found.len()..)?;
+                }
+            }
+            Ok(())
+        };
+        Ready { bytes, store: Box::new(store) }
     }
 }

@@ -3,6 +3,7 @@
 //! Every raw call runs inside `hdf5::sync::sync`, which holds the library's one lock.
 
 mod array_reader;
+mod backlog;
 mod chunks;
 mod filters;
 mod index;
@@ -12,19 +13,23 @@ mod nodes;
 mod pandas;
 mod rows;
 mod stored_array;
+mod stored_rows;
 mod table_reader;
 mod table_writer;
 
 pub use crate::codec::Cells;
 pub use array_reader::ArrayReader;
-pub use chunks::{StoredChunks, create_chunked, write_chunk};
-pub use layout::element_kind;
+pub use backlog::Chore;
+pub use chunks::{StoredChunks, create_array, write_chunk};
+pub use index::indexed_column;
+pub use layout::{element_kind, stored_type};
 pub use nodes::{node_type, readable_dataset};
 pub use pandas::read_frame;
 pub use rows::Rows;
 pub use stored_array::StoredArray;
+pub use stored_rows::StoredRows;
 pub use table_reader::TableReader;
-pub use table_writer::{Chore, TableWriter};
+pub use table_writer::TableWriter;
 
 use crate::Result;
 use crate::signature::{Format, require_format, require_idle};
@@ -82,6 +87,12 @@ pub fn create_group(parent: &Group, name: &str) -> Result<Group> {
     let group = parent.create_group(name)?;
     mark(&group, "GROUP", "1.0")?;
     Ok(group)
+}
+
+/// Creates the groups that a node's path leads through, unless they exist.
+pub fn create_groups_above(file: &File, path: &str) -> Result<()> {
+    let groups = path.match_indices('/').filter(|&(at, _)| at > 0).map(|(at, _)| &path[..at]);
+    groups.filter(|group| !file.link_exists(group)).try_for_each(|group| create_group(file, group).map(drop))
 }
 
 /// The attributes by which PyTables knows a node's class.

@@ -1,5 +1,6 @@
-//! Writes a table in two parts: a light one that keeps the order, and chores that any thread can do.
+//! Writes a table. The part that keeps the order is light, and any thread can do the compressing.
 
+use super::backlog::{Backlog, Chore, Ready};
 use super::chunks::{create_of_type, write_chunk};
 use super::index::Index;
 use super::layout::packed_compound;
@@ -11,15 +12,9 @@ use detsim_core::ensure;
 use hdf5::{Dataset, Group};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A chunk must repay its Huffman codes, and still be quick to inflate for the sake of one event.
 const CHUNK_BYTES: usize = 1 << 18;
-/// A writer whose chores nobody takes does them itself when this many wait.
-const MOST_WAITING_CHORES: usize = 8;
-
-/// Compresses and stores a part of a file. Chores may run on any thread and in any order.
-pub type Chore = Box<dyn FnOnce() -> Result<()> + Send>;
 
 /// Appends rows to a compound table, compressing each chunk once, when it is full.
 ///
@@ -32,7 +27,7 @@ pub type Chore = Box<dyn FnOnce() -> Result<()> + Send>;
 /// let columns = fields(&[("event", Kind::Signed(8)), ("ene", Kind::Float(4))]);
 /// let mut table = TableWriter::create(&file, "S1", columns, Compression::Zlib(4))?.indexed("event")?;
 /// table.push(Rows::new([Cells::runs([(7_i64, 3)]), Cells::each([0.5_f32, 2.0, 1.0])]))?;
-/// table.take_chores().into_iter().try_for_each(|chore| chore())?;
+/// table.take_chores().into_iter().for_each(|chore| chore());
 /// table.finish()?;
 /// assert_eq!(h5::TableReader::open(&file, "S1")?.rows(), 3);
 /// # std::fs::remove_file(path).unwrap();
@@ -45,9 +40,7 @@ pub struct TableWriter {
     /// The rows of the chunk that is not yet full.
     pending: Vec<(Arc<Rows>, Range<usize>)>,
     rows: usize,
-    chores: Vec<Chore>,
-    chores_are_taken: bool,
-    chores_left: Arc<AtomicUsize>,
+    backlog: Backlog,
 }
 
 struct Target {
@@ -71,9 +64,7 @@ impl TableWriter {
             index: None,
             pending: Vec::new(),
             rows: 0,
-            chores: Vec::new(),
-            chores_are_taken: false,
-            chores_left: Arc::default(),
+            backlog: Backlog::new(),
         })
     }
 
@@ -118,11 +109,10 @@ impl TableWriter {
             "the rows for {} differ from its columns in kind or from each other in length",
             self.target.dataset.name()
         );
-        if (self.rows + len) / chunk_rows > self.rows / chunk_rows {
-            self.target.dataset.resize(self.rows + len)?;
-        }
+        // Before the new rows, so that their chunks get the chance of a chore.
+        self.backlog.store_due()?;
         if let Some((at, index)) = &mut self.index {
-            index.push(&rows.columns[*at])?.into_iter().for_each(|chore| self.queue(chore));
+            index.push(&rows.columns[*at], &mut self.backlog);
         }
         let (rows, mut start) = (Arc::new(rows), 0);
         while start < len {
@@ -133,47 +123,38 @@ impl TableWriter {
                 self.queue_pending();
             }
         }
-        if !self.chores_are_taken && self.chores.len() >= MOST_WAITING_CHORES {
-            self.chores.drain(..).try_for_each(|chore| chore())?;
-        }
         Ok(())
     }
 
-    /// The chores that wait. Each must have run before `finish`, and later ones must be taken too.
+    /// The chores for the rows pushed since the last call. A writer that was never asked compresses as it goes.
     pub fn take_chores(&mut self) -> Vec<Chore> {
-        self.chores_are_taken = true;
-        std::mem::take(&mut self.chores)
+        self.backlog.take_chores()
     }
 
-    /// Stores the last rows, and does the chores that were not taken.
+    /// Stores all that waits.
     pub fn finish(mut self) -> Result<()> {
-        self.target.dataset.resize(self.rows)?;
         if !self.pending.is_empty() {
             self.queue_pending();
         }
-        self.chores.into_iter().try_for_each(|chore| chore())?;
-        if self.chores_left.load(Ordering::Acquire) > 0 {
-            return Err(Error::Output(format!("a part of {} was never stored", self.target.dataset.name())));
-        }
+        self.backlog.store_all()?;
         self.index.map_or(Ok(()), |(_, index)| index.finish())
     }
 
-    fn queue(&mut self, chore: impl FnOnce() -> Result<()> + Send + 'static) {
-        let left = self.chores_left.clone();
-        left.fetch_add(1, Ordering::Relaxed);
-        self.chores.push(Box::new(move || chore().inspect(|()| _ = left.fetch_sub(1, Ordering::Release))));
-    }
-
     fn queue_pending(&mut self) {
-        let (target, parts) = (self.target.clone(), std::mem::take(&mut self.pending));
-        let first_row = (self.rows - 1) / target.chunk_rows * target.chunk_rows;
-        self.queue(move || {
+        let (target, parts, rows) = (self.target.clone(), std::mem::take(&mut self.pending), self.rows);
+        self.backlog.add(move || {
             let join = |(at, field): (usize, &Field)| {
                 let parts = parts.iter().map(|(rows, range)| (&rows.columns[at], range.clone()));
                 Cells::join(field.kind, parts, target.chunk_rows)
             };
             let columns: Vec<Cells> = target.fields.iter().enumerate().map(join).collect();
-            write_chunk(&target.dataset, &[first_row as u64], &target.compression.compress_columns(&columns))
+            let chunk = target.compression.compress_columns(&columns);
+            let (bytes, first_row) = (chunk.bytes.len(), (rows - 1) / target.chunk_rows * target.chunk_rows);
+            let store = move || {
+                target.dataset.resize(rows)?;
+                write_chunk(&target.dataset, &[first_row as u64], &chunk)
+            };
+            Ready { bytes, store: Box::new(store) }
         });
     }
 }

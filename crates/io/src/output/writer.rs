@@ -35,14 +35,14 @@ pub struct OutputSpec {
     pub settings: Vec<Settings>,
 }
 
-pub(super) struct Array {
-    pub layout: ArrayLayout,
-    pub dataset: Dataset,
-    pub rows: usize,
+struct Array {
+    layout: ArrayLayout,
+    dataset: Dataset,
+    rows: usize,
 }
 
 impl Array {
-    pub fn grow(&mut self, rows: usize) -> Result<()> {
+    fn grow(&mut self, rows: usize) -> Result<()> {
         self.rows += rows;
         Ok(self.dataset.resize([&[self.rows], &self.layout.row_shape[..]].concat())?)
     }
@@ -68,10 +68,10 @@ impl Array {
 
 pub struct OutputWriter {
     spec: OutputSpec,
-    pub(super) arrays: Vec<Array>,
+    arrays: Vec<Array>,
     /// The tables that grow, by path, except those of `/MC`.
-    pub(super) tables: BTreeMap<String, TableWriter>,
-    pub(super) truth: Option<TruthWriter>,
+    tables: BTreeMap<String, TableWriter>,
+    truth: Option<TruthWriter>,
     /// The input's own tables of `/config`, and the list of inputs.
     copied: Vec<(String, Table)>,
     file: File,
@@ -81,11 +81,9 @@ fn filter_path(filter: Filter) -> String {
     format!("Filters/{}", filter.name())
 }
 
-fn create_group_of(file: &File, path: &str) -> Result<()> {
-    match path.split_once('/') {
-        Some((group, _)) if !file.link_exists(group) => h5::create_group(file, group).map(drop),
-        _ => Ok(()),
-    }
+pub(super) fn write_table(file: &File, path: &str, table: &Table, compression: Compression) -> Result<()> {
+    h5::create_groups_above(file, path)?;
+    TableWriter::write_whole(file, path, table, compression)
 }
 
 impl OutputWriter {
@@ -94,12 +92,10 @@ impl OutputWriter {
         let file = h5::create(path)?;
         let mut arrays = Vec::new();
         for layout in layout.arrays.iter().cloned() {
-            create_group_of(&file, layout.path)?;
+            h5::create_groups_above(&file, layout.path)?;
             let chunk = [&[1], &layout.chunk_shape[..]].concat();
             let dataset =
-                h5::create_chunked(&file, layout.path, Signed(2), &layout.row_shape, &chunk, *compression)?;
-            h5::mark(&dataset, "EARRAY", "1.1")?;
-            dataset.new_attr::<i32>().create("EXTDIM")?.write_scalar(&0)?;
+                h5::create_array(&file, layout.path, Signed(2), &layout.row_shape, &chunk, *compression)?;
             arrays.push(Array { layout, dataset, rows: 0 });
         }
 
@@ -109,7 +105,7 @@ impl OutputWriter {
         let filters = layout.filters.iter().map(|&filter| (filter_path(filter), FILTER_FIELDS, None));
         let mut tables = BTreeMap::new();
         for (path, list, index) in shared.chain(own).chain(filters) {
-            create_group_of(&file, &path)?;
+            h5::create_groups_above(&file, &path)?;
             let table = TableWriter::create(&file, &path, fields(list), *compression)?;
             tables.insert(path, index.into_iter().try_fold(table, TableWriter::indexed)?);
         }
@@ -157,7 +153,7 @@ impl OutputWriter {
             .try_for_each(|(path, rows)| self.tables.get_mut(path).map_or(Ok(()), |table| table.push(rows)))
     }
 
-    /// The compressing of tables that the writing so far has left. All must be done before `finish`.
+    /// The compressing of tables that the writing so far has left.
     pub fn take_chores(&mut self) -> Vec<Chore> {
         let of_truth = self.truth.iter_mut().flat_map(TruthWriter::growing_tables);
         self.tables.values_mut().chain(of_truth).flat_map(TableWriter::take_chores).collect()
@@ -171,8 +167,7 @@ impl OutputWriter {
         let Self { spec, arrays, tables, truth, copied, file } = self;
         let own = spec.settings.iter().map(|own| (format!("config/{}", own.city), settings_table(&own.rows)));
         for (path, table) in own.chain(copied) {
-            create_group_of(&file, &path)?;
-            TableWriter::write_whole(&file, &path, &table, spec.compression)?;
+            write_table(&file, &path, &table, spec.compression)?;
         }
         tables.into_values().try_for_each(TableWriter::finish)?;
         truth.map_or(Ok(()), TruthWriter::finish)?;
@@ -192,7 +187,7 @@ fn buffer_rows<'a>(events: impl Iterator<Item = &'a PackedEvent> + Clone) -> Tab
     ])
 }
 
-fn input_files(TruthPlan { origins, .. }: &TruthPlan) -> Table {
+pub(super) fn input_files(TruthPlan { origins, .. }: &TruthPlan) -> Table {
     Table::new([
         Column::of_integers("file_index", 0..origins.len() as i64),
         Column::of_texts("path", origins.iter().map(|(path, _)| path.as_str())),
@@ -200,7 +195,7 @@ fn input_files(TruthPlan { origins, .. }: &TruthPlan) -> Table {
     ])
 }
 
-fn settings_table(rows: &[(String, String)]) -> Table {
+pub(super) fn settings_table(rows: &[(String, String)]) -> Table {
     let mut table = Table::new([
         Column::of_texts("variable", rows.iter().map(|(name, _)| name.as_str())),
         Column::of_texts("value", rows.iter().map(|(_, value)| value.as_str())),

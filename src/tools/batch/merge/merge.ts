@@ -101,7 +101,7 @@ export async function merge(
         paths,
         { path, name: output },
         first.last.settings.get("compression") ?? "",
-        settings.flatMap(({ rows }) => rows),
+        settings,
       ),
     ),
   );
