@@ -108,6 +108,8 @@ export interface Schema<Config extends object = object, Input = unknown, Overrid
   readonly city: CityName;
   readonly keys: readonly Key[];
   readonly groups: readonly Group[];
+  /** By the group in which a name is written, a dot, and the name in lower case. */
+  readonly keysByName: ReadonlyMap<string, Key>;
   /** Only for the compiler. */
   readonly types?: { readonly config: Config; readonly input: Input; readonly overrides: Overrides };
 }
@@ -134,7 +136,12 @@ export function defineSchema<Config extends object, Input, Overrides>(
     }
   }
   add(group(specs));
-  return { city, keys, groups, ...behaviour };
+  const keysByName = new Map<string, Key>();
+  for (const key of keys) {
+    keysByName.set(`${key.group ?? ""}.${key.name}`, key);
+    for (const name of key.flat ?? []) keysByName.set(`.${name.toLowerCase()}`, key);
+  }
+  return { city, keys, groups, keysByName, ...behaviour };
 }
 
 /** The names by which a key may be set in `group`, or at the top level. */
@@ -142,9 +149,8 @@ export function namesOf(key: Key, group?: string): readonly string[] {
   return [...(key.group === group ? [key.name] : []), ...(group ? [] : (key.flat ?? []))];
 }
 
-export function findKey({ keys }: Schema, name: string, group?: string): Key | undefined {
-  const wanted = name.toLowerCase();
-  return keys.find((key) => namesOf(key, group).some((known) => known.toLowerCase() === wanted));
+export function findKey({ keysByName }: Schema, name: string, group = ""): Key | undefined {
+  return keysByName.get(`${group}.${name.toLowerCase()}`);
 }
 
 export function findGroup({ groups }: Schema, name: string, group?: string): Group | undefined {
