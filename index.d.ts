@@ -7,6 +7,13 @@ export declare class NativeCity {
   close(): void
 }
 
+/** diomira's steps with their constants, made while the inputs are not yet known. */
+export declare class NativeDiomira {
+  /** For true waveforms of these many bins. `event_map` and `truth` say whether its file has `/Run/eventMap` and `/MC`. */
+  city(pmtBins: number, sipmBins: number, eventMap: boolean, truth: boolean): NativeCity
+  close(): void
+}
+
 export declare class NativeDistribution {
   /**
    * The parameters are: uniform (low, high), coin (probability), die (sides), choice (the weights),
@@ -97,6 +104,9 @@ export declare class NativeWriter {
 export declare class Work {
   readCalibration(path: string, run: number): Promise<NativeCalibration>
   readSpectra(path: string, run: number): Promise<NativeSpectra>
+  /** The constants of the PMTs with these ids. */
+  readPmtConstants(path: string, run: number, ids: Int32Array, masked: Uint8Array): Promise<NativePmtConstants>
+  prepareDiomira(given: NativeDiomiraSettings, pmts: NativePmtConstants, calibration: NativeCalibration): Promise<NativeDiomira>
   prepareHypathia(given: NativeHypathiaSettings, calibration: NativeCalibration): Promise<NativeHypathia>
   /** Checks the inputs up to the end of the range. */
   openInputs(inputs: Array<NativeInput>, choice: NativeChoice): Promise<NativeReader>
@@ -122,6 +132,9 @@ export declare class Work {
   /** Jobs under way fail at their next checkpoint, and so do later ones. */
   cancel(): void
 }
+
+/** `pmts` and `sipms` are ids. `seen` gives the width of each sensor's own bins, where the inputs tell it. */
+export declare function buffyCity(readout: NativeReadout, pmts: Int32Array, sipms: Int32Array, seen: Array<NativeSeenSensor>, seed: number, run: number): NativeCity
 
 export declare function detsimCity(physics: NativePhysics, readout: NativeReadout, s1: NativeS1Table, pmt: NativeS2Table, sipm: NativeS2Table, seed: number, run: number): NativeCity
 
@@ -203,6 +216,21 @@ export interface NativeCounts {
 export interface NativeDetector {
   pmts: NativeSensors
   sipms: NativeSensors
+}
+
+export interface NativeDigitized {
+  number: number
+  timestamp: number
+  pmt: NativeRawWaveforms
+  idealPmt: NativeRawWaveforms
+  sipm: NativeCounts
+}
+
+export interface NativeDiomiraSettings {
+  noiseCut: number
+  padding: number
+  trigger?: NativeTrigger
+  seed: number
 }
 
 export interface NativeDirectionBounds {
@@ -368,6 +396,12 @@ export interface NativePeakSettings {
   rebinStride: number
 }
 
+export interface NativePhotons {
+  sensor_id: Int32Array
+  time_bin: BigInt64Array
+  charge: Uint32Array
+}
+
 export interface NativePhysics {
   ws: number
   wi: number
@@ -396,6 +430,28 @@ export interface NativePmap {
   s2: Array<NativeS2>
 }
 
+export interface NativePmt {
+  id: number
+  /** Its ElecID. */
+  channel: number
+  gain: number
+  sigma: number
+  beta: number
+  gamma: number
+  masked: boolean
+  /** Its place in `magnitudes`. */
+  frontEnd?: number
+}
+
+export interface NativePmtConstants {
+  pmts: Array<NativePmt>
+  /** Of the low-frequency noise, in Hz. */
+  frequencies: Array<number>
+  /** Boxes × frequencies, in ADC counts. */
+  magnitudes: Array<Array<number>>
+  warnings: Array<NativeWarning>
+}
+
 /** Points with a value for each sensor, row by row. */
 export interface NativePointRows {
   x: Float64Array
@@ -407,6 +463,19 @@ export interface NativePointRows {
 export interface NativePositions {
   x: Float64Array
   y: Float64Array
+}
+
+export interface NativeRawBuffer {
+  number: number
+  timestamp: number
+  pmt: NativeRawWaveforms
+  idealPmt: NativeRawWaveforms
+  sipm: NativeRawWaveforms
+}
+
+export interface NativeRawWaveforms {
+  samples: number
+  values: Int16Array
 }
 
 export interface NativeReadout {
@@ -435,6 +504,8 @@ export interface NativeReport {
   verdicts: Array<NativeVerdicts>
   warnings: Array<NativeWarning>
   lightOutside: [pmt: number, sipm: number]
+  /** Raw PMT samples outside the real ADC's span. */
+  outsideAdc: number
   times: Array<NativeTime>
   /** These two are there unless the events went to a file. */
   hits?: NativeTable
@@ -513,12 +584,16 @@ export type NativeState =
   | { state: 'selected'; hits: NativeHits }
   | { state: 'ionized'; hits: NativeHits; sources: NativeHits; electrons: Uint32Array }
   | { state: 'drifted'; hits: NativeHits; electrons: NativeElectrons }
+  | { state: 'photons'; photons: NativePhotons }
   | { state: 'lit'; pmt: NativeCounts; sipm: NativeCounts }
   | { state: 'triggered'; buffers: Array<NativeBuffer> }
   | { state: 'smeared'; buffers: Array<NativeSmeared> }
   | { state: 'peaks'; buffers: Array<NativePeaks> }
   | { state: 'sensed'; buffers: Array<NativePmap> }
   | { state: 'pmaps'; buffers: Array<NativePmap> }
+  | { state: 'digitized'; buffers: Array<NativeDigitized> }
+  | { state: 'accepted'; buffers: Array<NativeDigitized> }
+  | { state: 'raw'; buffers: Array<NativeRawBuffer> }
   | { state: 'stopped'; filter: string }
 
 export interface NativeStoredBatch {
@@ -587,6 +662,20 @@ export interface NativeTiming {
   length: number
 }
 
+export interface NativeTrigger {
+  channels: Array<number>
+  minChannels: number
+  /** Its threshold is `min_height`. */
+  peaks: NativePeakSettings
+  maxHeight: number
+  minCharge: number
+  maxCharge: number
+  minWidth: number
+  maxWidth: number
+  dataMcRatio: number
+  baselineSamples: number
+}
+
 export interface NativeTruth {
   electronsMade: number
   electronsSurviving: number
@@ -616,6 +705,8 @@ export declare function readSensors(path: string, run: number): Promise<NativeDe
 export declare function readTable(path: string, node: string, start?: number | undefined | null, stop?: number | undefined | null): Promise<NativeTable>
 
 export declare function readWaveforms(path: string, node: string, buffer: number): Promise<NativeCounts>
+
+export declare function restorePulse(raw: Int16Array, beta: number, gamma: number, baselineSamples: number): Float64Array
 
 export declare function vectorLevels(): Array<string>
 

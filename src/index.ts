@@ -1,10 +1,14 @@
 export { vectorLevels, type WorkOptions } from "./addon/work.js";
 export {
+  type BuffyOptions,
   type CheckOptions,
   check,
+  type DiomiraOptions,
   type HypathiaOptions,
   type RunOptions,
   run,
+  runBuffy,
+  runDiomira,
   runHypathia,
   type SimulateOptions,
   simulate,
@@ -57,6 +61,7 @@ export {
   type TriggerSearch,
 } from "./cities/config/index.js";
 export { modelConfig } from "./cities/detsim/model-config.js";
+export { modelDiomiraConfig } from "./cities/diomira/model-config.js";
 export { modelHypathiaConfig } from "./cities/hypathia/model-config.js";
 export type { CheckReport } from "./cities/machine/check.js";
 export type { Summary } from "./cities/machine/summary.js";
@@ -69,8 +74,12 @@ export {
 } from "./data/events.js";
 export { Clouds, Deposits, Electrons, Hits, Sensors } from "./data/frames.js";
 export type { HitsSource } from "./data/hits-source.js";
+export { type BuffyFilterName, Photons } from "./data/photons.js";
 export type { HypathiaFilterName } from "./data/pmap-events.js";
 export { type Peak, type Pmap, PmtCharges, type S2Peak, SipmCharges, Slices } from "./data/pmaps.js";
+export { type Coupling, type RawBuffer, type RawWaveformData, RawWaveforms } from "./data/raw.js";
+export type { DiomiraFilterName } from "./data/raw-events.js";
+export { type RestoreOptions, restorePulse } from "./data/restore-pulse.js";
 export { type WaveformData, Waveforms } from "./data/waveforms.js";
 export {
   buildPmtTable,
@@ -119,6 +128,7 @@ export {
   readWaveforms,
 } from "./files/read-output.js";
 export { readPmaps, type StoredPmap } from "./files/read-pmaps.js";
+export { type RawFile, type RawInfo, readRaw } from "./files/read-raw.js";
 export type { EventFile, ReadOptions } from "./files/stored-batches.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
 export type { Warning, WarningOptions } from "./libraries/warnings.js";

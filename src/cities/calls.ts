@@ -2,10 +2,14 @@
 import type { FilterName, SimulatedEvent } from "../data/events.js";
 import type { HitsEvent, TriggeredEvent } from "../data/flow-events.js";
 import type { HitsSource } from "../data/hits-source.js";
+import type { BuffyFilterName, PhotonsEvent } from "../data/photons.js";
 import type { HypathiaFilterName } from "../data/pmap-events.js";
 import type { Pmap } from "../data/pmaps.js";
+import type { RawBuffer } from "../data/raw.js";
+import type { DiomiraFilterName } from "../data/raw-events.js";
 import { ConfigError } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
+import type { BuffyConfigInput } from "./buffy/keys.js";
 import type { CityName } from "./config/types.js";
 import type { ConfigInput } from "./detsim/keys.js";
 import type { DiomiraConfigInput } from "./diomira/keys.js";
@@ -45,6 +49,22 @@ export interface SimulateOptions extends DetsimOptions, EventOptions {}
 export interface HypathiaOptions extends Omit<SessionOptions<HypathiaFilterName>, "tables">, OutputOptions {
   /** The steps, with stages of your own between them. A file records that it was altered. */
   readonly flow?: Flow<TriggeredEvent> | undefined;
+}
+
+/** The options of `runDiomira`. `detector` gives the sensors for `detector_db = "model"`. */
+export interface DiomiraOptions extends Omit<SessionOptions<DiomiraFilterName>, "tables">, OutputOptions {
+  /** The steps, with stages of your own between them. A file records that it was altered. */
+  readonly flow?: Flow<TriggeredEvent> | undefined;
+}
+
+/** The options of `runBuffy`. */
+export interface BuffyOptions
+  extends Omit<SessionOptions<BuffyFilterName>, "tables">,
+    JoinOptions,
+    OutputOptions,
+    KeepOption {
+  /** The steps, with stages of your own between them. A file records that it was altered. */
+  readonly flow?: Flow<PhotonsEvent> | undefined;
 }
 
 const OF_ANY_CITY = ["seed", "threads", "vectorLevel", "signal", "onWarning", "onProgress", "flow"] as const;
@@ -88,6 +108,44 @@ export async function runHypathia(
   return runRoute({ first: { city: "hypathia", config } }, options);
 }
 
+/**
+ * Makes raw waveforms of the true waveforms in the configuration's `files_in`, ours or IC's, whose PMT bins must be
+ * 1 ns wide. Its `file_out` appears only when it is complete.
+ *
+ * @example
+ * const summary = await runDiomira(await loadDiomiraConfig("diomira.conf"), { seed: 7 });
+ */
+export async function runDiomira(
+  config: DiomiraConfigInput,
+  options: DiomiraOptions = {},
+): Promise<Summary<DiomiraFilterName>> {
+  warnOfUnknownOptions("runDiomira", options, [...OF_ANY_CITY, ...OF_FILES, "detector"]);
+  return runRoute({ first: { city: "diomira", config } }, options);
+}
+
+/**
+ * Cuts the detected photons in the configuration's `files_in` into true waveforms. Its `file_out` appears only when it
+ * is complete. With the option `hypathia` or `diomira`, the output is that city's `file_out`.
+ *
+ * @example
+ * const diomira = await loadDiomiraConfig("diomira.conf");
+ * const summary = await runBuffy(await loadBuffyConfig("buffy.conf"), { diomira, seed: 7 });
+ */
+export async function runBuffy(
+  config: BuffyConfigInput,
+  options: BuffyOptions = {},
+): Promise<Summary<BuffyFilterName>> {
+  warnOfUnknownOptions("runBuffy", options, [
+    ...OF_ANY_CITY,
+    ...OF_FILES,
+    "detector",
+    "hypathia",
+    "diomira",
+    "keepWaveforms",
+  ]);
+  return runRoute(routeOf("buffy", config, options), options);
+}
+
 /** Makes every check that comes before the first event of `run`, and goes on after a problem to find them all. */
 export async function check(config: ConfigInput, options: CheckOptions = {}): Promise<CheckReport> {
   warnOfUnknownOptions("check", options, [...OF_DETSIM, ...OF_FILES, "keepWaveforms", "output"]);
@@ -106,6 +164,19 @@ export function simulate(
 ): AsyncGenerator<
   SimulatedEvent<Pmap, FilterName | HypathiaFilterName>,
   Summary<FilterName | HypathiaFilterName>
+>;
+/**
+ * Simulates events all the way to raw waveforms, as they are asked for, and writes no file.
+ *
+ * @example
+ * for await (const { buffers } of simulate(config, { diomira })) console.log(buffers[0]?.pmt.sensor(0));
+ */
+export function simulate(
+  config: ConfigInput,
+  options: SimulateOptions & { readonly diomira: DiomiraConfigInput },
+): AsyncGenerator<
+  SimulatedEvent<RawBuffer, FilterName | DiomiraFilterName>,
+  Summary<FilterName | DiomiraFilterName>
 >;
 /**
  * Simulates events in order, as they are asked for, and writes no file. The generator returns the summary.

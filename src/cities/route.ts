@@ -1,8 +1,10 @@
 // A run of any city, or of two joined, for the tools that do not know which until they run.
 import { ConfigError } from "../libraries/errors.js";
+import { buffy } from "./buffy/city.js";
 import type { CityConfig } from "./config/cities.js";
 import type { CityName, CommonConfig } from "./config/types.js";
 import { detsim } from "./detsim/city.js";
+import { diomira } from "./diomira/city.js";
 import { hypathia } from "./hypathia/city.js";
 import { type CheckReport, checkLegs, type OutputCheckOption } from "./machine/check.js";
 import type { City, Leg, Legs } from "./machine/city.js";
@@ -10,7 +12,7 @@ import { type LegsOptions, runLegs } from "./machine/run.js";
 import { pipeOf } from "./machine/steps.js";
 import type { Summary } from "./machine/summary.js";
 
-export const CITIES: Readonly<Partial<Record<CityName, City>>> = { detsim, hypathia };
+export const CITIES: Readonly<Record<CityName, City>> = { detsim, buffy, hypathia, diomira };
 
 /** The first city reads `files_in`, and the last writes `file_out`. Only hypathia and diomira can be joined. */
 export interface Route<Stop = CityConfig> {
@@ -22,11 +24,7 @@ export interface Route<Stop = CityConfig> {
 export type RouteInput = Route<{ readonly city: CityName; readonly config: unknown }>;
 
 export function legsOf({ first, joined }: RouteInput): Legs {
-  const legOf = ({ city, config }: RouteInput["first"]): Leg => {
-    const found = CITIES[city];
-    if (!found) throw new ConfigError(`there is no city ${city}`);
-    return { city: found, config };
-  };
+  const legOf = ({ city, config }: RouteInput["first"]): Leg => ({ city: CITIES[city], config });
   const legs = [legOf(first), joined && legOf(joined)] as const;
   if (legs[1] && (legs[0].city.counts !== "events" || legs[1].city.counts !== "buffers"))
     throw new ConfigError(

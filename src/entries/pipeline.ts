@@ -1,4 +1,6 @@
+export { binPhotons } from "../cities/buffy/steps.js";
 export { detect, drift, ionize, select } from "../cities/detsim/steps.js";
+export { digitizePmts, digitizeSipms, triggerRaw } from "../cities/diomira/steps.js";
 export { findPeaks, selectSipms, senseSipms, smearPmts } from "../cities/hypathia/steps.js";
 export type { Flow } from "../cities/machine/flow.js";
 export type { StepPipe } from "../cities/machine/steps.js";
@@ -12,6 +14,7 @@ export type {
   Travelling,
   TriggeredEvent,
 } from "../data/flow-events.js";
+export type { PhotonsEvent } from "../data/photons.js";
 export type {
   FoundPeak,
   PeaksBuffer,
@@ -21,4 +24,5 @@ export type {
   SmearedBuffer,
   SmearedEvent,
 } from "../data/pmap-events.js";
+export type { AcceptedEvent, DigitizedBuffer, DigitizedEvent, RawEvent } from "../data/raw-events.js";
 export * from "../libraries/pipeline/index.js";

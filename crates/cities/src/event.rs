@@ -1,10 +1,12 @@
 //! An event on its way through the cities: its state, what is known of it, and what is to be reported.
 
 use detsim_core::buffer::{Buffer, LARGEST_COUNT};
+use detsim_core::electronics::{Digitized, RawBuffer, Triggered};
 use detsim_core::electrons::ElectronList;
 use detsim_core::event::{Deposits, Drifted, Ionized};
 use detsim_core::filter::Filter;
 use detsim_core::hits::Hit;
+use detsim_core::photons::PhotonRow;
 use detsim_core::pmaps::{Peaks, Pmap, Sensed, Smeared};
 use detsim_core::trigger::Light;
 use detsim_core::waveforms::Counts;
@@ -18,12 +20,16 @@ pub enum State {
     Selected(Deposits),
     Ionized(Ionized),
     Drifted(Drifted),
+    Photons(Vec<PhotonRow>),
     Lit(Light),
     Triggered(Vec<Buffer>),
     Smeared(Vec<Smeared>),
     Peaks(Vec<Peaks>),
     Sensed(Vec<Sensed>),
     Pmaps(Vec<Pmap>),
+    Digitized(Vec<Digitized>),
+    Accepted(Vec<Triggered>),
+    Raw(Vec<RawBuffer>),
     /// This filter stopped the event, or the last of its buffers.
     Stopped(Filter),
 }
@@ -38,6 +44,9 @@ impl State {
             Self::Peaks(buffers) => Some(buffers.len()),
             Self::Sensed(buffers) => Some(buffers.len()),
             Self::Pmaps(buffers) => Some(buffers.len()),
+            Self::Digitized(buffers) => Some(buffers.len()),
+            Self::Accepted(buffers) => Some(buffers.len()),
+            Self::Raw(buffers) => Some(buffers.len()),
             _ => Some(0),
         }
     }
@@ -93,7 +102,7 @@ impl Event {
         log.read += if let Content::Buffers(stored) = &content { stored.len() } else { 1 };
         Ok(match content {
             Content::Hits(hits) => (event, State::Hits(hits)),
-            Content::Photons(_) => return Err(detsim_io::Error::Input("no city takes photons".into())),
+            Content::Photons(rows) => (event, State::Photons(rows)),
             Content::Buffers(stored) => {
                 let (run_number, mapped) =
                     stored.first().map_or((0, false), |first| (first.run_number, first.mapped));
@@ -124,6 +133,8 @@ pub struct Log {
     pub warnings: Vec<Warning>,
     /// Photoelectrons of the PMTs and of the SiPMs that fell in no buffer.
     pub light_outside: [u64; 2],
+    /// Raw PMT samples outside the real ADC's span.
+    pub outside_adc: u64,
     /// The time that threads spent on each kind of work.
     pub times: Vec<(&'static str, Duration)>,
 }
@@ -149,6 +160,7 @@ impl Log {
 
     pub fn absorb(&mut self, later: Self) {
         self.read += later.read;
+        self.outside_adc += later.outside_adc;
         self.verdicts.extend(later.verdicts);
         self.warnings.extend(later.warnings);
         self.light_outside = [0, 1].map(|kind| self.light_outside[kind] + later.light_outside[kind]);

@@ -1,7 +1,9 @@
 //! The cities, each little more than its steps and its file, and the machine that they share.
 
+pub mod buffy;
 mod city;
 pub mod detsim;
+pub mod diomira;
 pub mod engine;
 mod event;
 pub mod hypathia;

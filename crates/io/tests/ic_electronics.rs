@@ -5,7 +5,7 @@ use detsim_core::compute::vector_levels;
 use detsim_core::electronics::*;
 use detsim_core::response::PeakSearch;
 use detsim_core::waveforms::Waveforms;
-use detsim_io::database::{read_calibration, read_pmt_constants};
+use detsim_io::database::{read_pmt_constants, read_sensors};
 use detsim_io::h5::{self, TableReader};
 use std::path::Path;
 
@@ -24,9 +24,9 @@ fn reference(name: &str) -> Option<String> {
 }
 
 fn constants_of(path: &str, run: i32) -> Result<(PmtConstants, Vec<&'static str>), String> {
-    let mut calibration = read_calibration(path, run).map_err(|error| error.to_string())?;
-    let constants = read_pmt_constants(path, run, &mut calibration).map_err(|error| error.to_string())?;
-    Ok((constants, calibration.warnings.iter().map(|warning| warning.code).collect()))
+    let pmts: Vec<_> = read_sensors(path, run).unwrap()[0].iter().map(|pmt| (pmt.id, false)).collect();
+    let (constants, warnings) = read_pmt_constants(path, run, &pmts).map_err(|error| error.to_string())?;
+    Ok((constants, warnings.iter().map(|warning| warning.code).collect()))
 }
 
 fn array<T: hdf5::H5Type>(file: &hdf5::File, node: &str) -> Vec<T> {

@@ -1,9 +1,11 @@
 //! The Node-API glue. `src/addon/addon.ts` is its only caller.
 
 pub mod arrays;
+pub mod buffy;
 pub mod calibration;
 pub mod city;
 pub mod detsim;
+pub mod diomira;
 mod failure;
 pub mod files;
 pub mod hypathia;
@@ -13,6 +15,7 @@ pub mod light_tables;
 pub mod output;
 pub mod pmap_states;
 pub mod random;
+pub mod raw_states;
 pub mod report;
 pub mod run;
 pub mod sensors;

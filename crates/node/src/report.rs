@@ -105,6 +105,8 @@ pub struct NativeReport {
     pub warnings: Vec<NativeWarning>,
     #[napi(ts_type = "[pmt: number, sipm: number]")]
     pub light_outside: Vec<f64>,
+    /// Raw PMT samples outside the real ADC's span.
+    pub outside_adc: f64,
     pub times: Vec<NativeTime>,
     /// These two are there unless the events went to a file.
     pub hits: Option<NativeTable>,
@@ -115,8 +117,20 @@ impl NativeReport {
     pub fn new(input: String, buffers_of_passed: impl Iterator<Item = usize>) -> Self {
         let (passed, buffers) =
             buffers_of_passed.fold((0, 0), |(events, sum), more| (events + 1, sum + more as u32));
-        let (verdicts, warnings, light_outside, times, events) = Default::default();
-        Self { input, read: 0, passed, buffers, verdicts, warnings, light_outside, times, hits: None, events }
+        let (verdicts, warnings, light_outside, outside_adc, times, events) = Default::default();
+        Self {
+            input,
+            read: 0,
+            passed,
+            buffers,
+            verdicts,
+            warnings,
+            light_outside,
+            outside_adc,
+            times,
+            hits: None,
+            events,
+        }
     }
 
     pub fn of_events(Events { input, events, truth }: Events, with_tickets: bool) -> Outcome<Self> {
@@ -158,6 +172,7 @@ impl NativeReport {
             verdicts: Filter::ALL.into_iter().filter_map(verdicts_of).collect(),
             warnings: crate::failure::warnings(&log.warnings),
             light_outside: log.light_outside.map(|count| count as f64).into(),
+            outside_adc: log.outside_adc as f64,
             times: log.times.iter().map(time).collect(),
             ..self
         }

@@ -3,8 +3,10 @@
 use crate::arrays::{Float64Array, Uint8Array, Uint32Array};
 use crate::kernel::{NativeCounts, NativeElectrons};
 use crate::pmap_states::{NativePeaks, NativePmap, NativeSmeared};
+use crate::raw_states::{NativeDigitized, NativePhotons, NativeRawBuffer};
 use detsim_cities::{Event, State};
 use detsim_core::buffer::Buffer;
+use detsim_core::electronics::Triggered;
 use detsim_core::electrons::{ElectronList, Electrons};
 use detsim_core::error::require_equal_lengths;
 use detsim_core::event::{Cloud, Deposits, Drifted, Ionized};
@@ -43,12 +45,16 @@ pub enum NativeState {
     Selected { hits: NativeHits },
     Ionized { hits: NativeHits, sources: NativeHits, electrons: Uint32Array },
     Drifted { hits: NativeHits, electrons: NativeElectrons },
+    Photons { photons: NativePhotons },
     Lit { pmt: NativeCounts, sipm: NativeCounts },
     Triggered { buffers: Vec<NativeBuffer> },
     Smeared { buffers: Vec<NativeSmeared> },
     Peaks { buffers: Vec<NativePeaks> },
     Sensed { buffers: Vec<NativePmap> },
     Pmaps { buffers: Vec<NativePmap> },
+    Digitized { buffers: Vec<NativeDigitized> },
+    Accepted { buffers: Vec<NativeDigitized> },
+    Raw { buffers: Vec<NativeRawBuffer> },
     Stopped { filter: String },
 }
 
@@ -61,7 +67,7 @@ pub struct Hidden {
     /// By the buffers' numbers.
     keys: Vec<(i64, Key)>,
     /// Sensors and bins of the PMTs and of the SiPMs, which a stage must keep.
-    shapes: [[usize; 2]; 2],
+    pub(crate) shapes: [[usize; 2]; 2],
 }
 
 impl Hidden {
@@ -78,6 +84,7 @@ impl Hidden {
                 hits: self.show_deposits(&drifted.deposits),
                 electrons: drifted.to_list()?.into(),
             },
+            State::Photons(rows) => NativeState::Photons { photons: NativePhotons::of(&rows) },
             State::Lit(Light { key, delay, pmt, sipm }) => {
                 (self.key, self.delay) = (key, delay);
                 NativeState::Lit { pmt: self.show_counts(0, pmt), sipm: self.show_counts(1, sipm) }
@@ -96,6 +103,15 @@ impl Hidden {
             },
             State::Pmaps(buffers) => NativeState::Pmaps {
                 buffers: buffers.into_iter().map(|buffer| self.show_pmap(buffer)).collect(),
+            },
+            State::Digitized(buffers) => NativeState::Digitized {
+                buffers: buffers.into_iter().map(|buffer| self.show_digitized(buffer)).collect(),
+            },
+            State::Accepted(buffers) => NativeState::Accepted {
+                buffers: buffers.into_iter().map(|Triggered(buffer)| self.show_digitized(buffer)).collect(),
+            },
+            State::Raw(buffers) => NativeState::Raw {
+                buffers: buffers.into_iter().map(|buffer| self.show_raw(buffer)).collect(),
             },
             State::Stopped(filter) => NativeState::Stopped { filter: filter.name().into() },
         })
@@ -126,6 +142,7 @@ impl Hidden {
                 };
                 State::Drifted(Drifted::from_list(deposits(hits)?, list)?)
             }
+            NativeState::Photons { photons } => State::Photons(photons.rows()?),
             NativeState::Lit { pmt, sipm } => {
                 let (pmt, sipm) = (self.counts_from(0, pmt)?, self.counts_from(1, sipm)?);
                 State::Lit(Light { key: self.key, delay: self.delay, pmt, sipm })
@@ -141,6 +158,13 @@ impl Hidden {
                 State::Sensed(each(buffers, |buffer| self.pmap_from(buffer).map(Sensed))?)
             }
             NativeState::Pmaps { buffers } => State::Pmaps(each(buffers, |buffer| self.pmap_from(buffer))?),
+            NativeState::Digitized { buffers } => {
+                State::Digitized(each(buffers, |buffer| self.digitized_from(buffer))?)
+            }
+            NativeState::Accepted { buffers } => {
+                State::Accepted(each(buffers, |buffer| self.digitized_from(buffer).map(Triggered))?)
+            }
+            NativeState::Raw { buffers } => State::Raw(each(buffers, |buffer| self.raw_from(buffer))?),
             NativeState::Stopped { .. } => {
                 return Err(detsim_core::Error::Invalid("an event that was stopped cannot go on".into()));
             }

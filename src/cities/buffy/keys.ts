@@ -2,7 +2,7 @@
 import type { Frequency, Time } from "../../libraries/units/index.js";
 import { checkPreTrigger, correctMaxTime, correctRate } from "../config/rules.js";
 import { defineSchema } from "../config/schema.js";
-import { BUFFERING, fileKeys, RUN_KEYS } from "../config/specs.js";
+import { BUFFERING, fileKeys, LABELS, RUN_KEYS } from "../config/specs.js";
 import type { CommonConfig, CommonInput, Defaulted, Optional, Own } from "../config/types.js";
 
 /** A checked configuration of buffy, with its defaults filled in: frozen, plain data in ns. */
@@ -17,6 +17,8 @@ export interface BuffyConfig extends CommonConfig {
   readonly trigger_threshold: number;
   /** Events per ns, for the timestamps. */
   readonly rate: Frequency;
+  /** `"text"` writes the truth's labels as text even if the inputs have integer codes, which IC's diomira spoils. */
+  readonly labels?: "input" | "text";
 }
 
 /** A configuration of buffy as a program gives it. Every `BuffyConfig` is one. */
@@ -35,6 +37,7 @@ export const BUFFY = defineSchema<BuffyConfig, BuffyConfigInput, BuffyConfigOver
     pre_trigger: BUFFERING.preTrigger,
     trigger_threshold: BUFFERING.threshold,
     rate: BUFFERING.rate,
+    labels: LABELS,
     ...RUN_KEYS,
   },
   {

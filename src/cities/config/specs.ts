@@ -74,6 +74,14 @@ export const BUFFERING = {
   threshold: { ...quantity(plain, "not negative", "0"), fallback: 0 },
 } satisfies Record<string, Spec>;
 
+/** How detsim and buffy store the truth's labels. */
+export const LABELS = {
+  type: "choice",
+  choices: ["input", "text"],
+  example: '"text"',
+  optional: true,
+} satisfies Spec;
+
 export const PMT_WIDTH = { ...quantity(time, "positive", "25 * ns"), plausible: atLeast(0.2) };
 export const SIPM_WIDTH = { ...quantity(time, "positive", "1 * mus"), plausible: atLeast(5) };
 

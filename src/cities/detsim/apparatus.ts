@@ -46,6 +46,9 @@ export async function detectorFor(
   return loadDetector(expandPath(detector_db, "detector_db"), { runNumber: run_number, onWarning });
 }
 
+/** What a file records as `detector_db` for a given detector. */
+export const detectorAsUsed = (detector: Detector): string => escapePath(askedFor(detector) ?? GIVEN);
+
 function givenTables({ tables: given, onWarning }: ApparatusOptions): Partial<Tables> {
   const tables = given ?? {};
   if (typeof tables !== "object" || Array.isArray(tables) || "then" in tables || "radius" in tables) {
@@ -175,7 +178,7 @@ function warnOfUnusedKeys(config: Config, given: Partial<Tables>, { onWarning }:
 
 function configAsUsed(config: Config, detector: Detector | undefined, given: Partial<Tables>): Config {
   const used: { -readonly [Key in keyof Config]: Config[Key] } = { ...config };
-  if (detector) used.detector_db = escapePath(askedFor(detector) ?? GIVEN);
+  if (detector) used.detector_db = detectorAsUsed(detector);
   for (const role of ROLES) {
     const table = given[role];
     if (!table) continue;

@@ -17,7 +17,7 @@ export const detsim: City<Config> = {
     ...SIGNAL_FILTER,
   },
   counts: "events",
-  reads: (config) => ({ hits: { wi: config.physics_params.wi } }),
+  reads: (config) => ({ hits: { wi: config.physics_params.wi }, labelsAsText: config.labels === "text" }),
 
   async prepare(config, context) {
     const apparatus = await loadApparatus(config, context, context.problems);

@@ -17,6 +17,7 @@ import {
   diffusion,
   energy,
   fileKeys,
+  LABELS,
   length,
   PMT_WIDTH,
   path,
@@ -97,6 +98,8 @@ export interface Config extends CommonConfig {
   readonly pitch_y?: Length;
   /** The tables' step in z, in mm, in place of their own. */
   readonly pitch_z?: Length;
+  /** `"text"` writes the truth's labels as text even if the inputs have integer codes, which IC's diomira spoils. */
+  readonly labels?: "input" | "text";
 }
 
 /**
@@ -163,6 +166,7 @@ export const DETSIM = defineSchema<Config, ConfigInput, ConfigOverrides>(
     rate: BUFFERING.rate,
     data_mc_ratio_pmt: { ...quantity(plain, "positive", "1"), fallback: 1 },
     data_mc_ratio_sipm: { ...quantity(plain, "positive", "1"), fallback: 1 },
+    labels: LABELS,
     ...RUN_KEYS,
     el_gap: tableLength("6 * mm"),
     active_radius: tableLength("208 * mm"),

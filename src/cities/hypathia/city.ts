@@ -1,8 +1,7 @@
 // True waveforms to PMaps.
 import { type Addon, nativeSync } from "../../addon/addon.js";
 import { runJob } from "../../addon/work.js";
-import { ConfigError } from "../../libraries/errors.js";
-import { calibrationFor } from "../machine/calibration.js";
+import { calibrationFor, refuseUnusedDetector } from "../machine/calibration.js";
 import type { City } from "../machine/city.js";
 import { stepsIn } from "../machine/steps.js";
 import { truthOfOutput, wantsTruth } from "../machine/waveform-input.js";
@@ -22,7 +21,8 @@ export const hypathia: City<HypathiaConfig> = {
   reads: (config) => ({ buffers: { truth: wantsTruth(config) } }),
 
   async prepare(config, context) {
-    const { constants, path, files, checksums } = await calibrationFor(config, context);
+    const calibration = await calibrationFor(config, context);
+    const { constants, files, checksums } = calibration;
     const cut = await selectionOf(config, constants, context);
     const steps = await runJob(context, async (work) =>
       context.hold(await work.prepareHypathia(nativeSettings(config, cut.selection), constants)),
@@ -32,10 +32,7 @@ export const hypathia: City<HypathiaConfig> = {
       files: [...files, ...cut.files],
       checksums: [...checksums, ...cut.checksums],
       build(upstream) {
-        if (context.detector && path !== undefined && "survey" in upstream)
-          throw new ConfigError(
-            `detector serves only modelled constants, but detector_db is ${path}; leave it out, or set detector_db to "model"`,
-          );
+        refuseUnusedDetector(calibration, context, upstream);
         checkFit(config, steps, upstream, context);
         const { eventMap, truth } = truthOfOutput(config, upstream);
         return nativeSync(() => steps.city(context.seed, eventMap, truth));

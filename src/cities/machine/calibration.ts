@@ -13,7 +13,7 @@ import { checkedDetector } from "../../detector/own-detector.js";
 import { ConfigError, InputError } from "../../libraries/errors.js";
 import { expandPath } from "../../libraries/paths.js";
 import { GIVEN } from "../config/types.js";
-import type { Context, Rows } from "./city.js";
+import type { Context, Rows, Upstream } from "./city.js";
 
 /** The keys that choose constants. */
 export interface DatabaseKeys {
@@ -82,4 +82,12 @@ export async function calibrationFor(keys: DatabaseKeys, context: Context): Prom
     ["sha256.constants", "path" in source ? sha256OfArrays(...values) : "model"],
   ];
   return { constants, files: filesOf(source), checksums, ...("path" in source && source) };
+}
+
+/** With a database, the option `detector` can only be for a city before this one. */
+export function refuseUnusedDetector({ path }: Calibration, { detector }: Context, upstream: Upstream): void {
+  if (detector && path !== undefined && "survey" in upstream)
+    throw new ConfigError(
+      `detector serves only modelled constants, but detector_db is ${path}; leave it out, or set detector_db to "model"`,
+    );
 }

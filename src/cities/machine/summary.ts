@@ -25,6 +25,8 @@ export interface Summary<Filter extends string = FilterName> {
   readonly filters: Readonly<Record<Filter, { readonly passed: number; readonly failed: number }>>;
   /** Photoelectrons that fell in no buffer. */
   readonly lightOutside: { readonly pmt: number; readonly sipm: number };
+  /** The raw PMT samples that diomira gave outside the real ADC's span, 0 to 4095, if any. */
+  readonly samplesOutsideAdc?: number;
   /** How many warnings there were of each code. */
   readonly warnings: Readonly<Record<string, number>>;
   /** The time since the call. */
@@ -51,6 +53,7 @@ export class Tally {
   #eventsOut = 0;
   #buffers = 0;
   #dropped = 0;
+  #outsideAdc = 0;
   #eventsTotal: number | undefined;
   #setupSeconds = 0;
 
@@ -89,6 +92,7 @@ export class Tally {
       const counts = this.#filters.get(filter);
       if (counts) for (const verdict of passed) counts[verdict ? "passed" : "failed"]++;
     }
+    this.#outsideAdc += report.outsideAdc;
     this.#lightOutside.pmt += report.lightOutside[0];
     this.#lightOutside.sipm += report.lightOutside[1];
     for (const { work, seconds } of report.times)
@@ -123,6 +127,7 @@ export class Tally {
       buffers: this.#buffers,
       filters: Object.fromEntries([...this.#filters].map(([name, counts]) => [name, { ...counts }])),
       lightOutside: { ...this.#lightOutside },
+      ...(this.#outsideAdc > 0 && { samplesOutsideAdc: this.#outsideAdc }),
       warnings: { ...this.#warnings },
       seconds: this.#seconds(),
       setupSeconds: this.#setupSeconds,

@@ -9,8 +9,7 @@ import { type ShardStatus, STATES } from "./status.js";
 export const eventsIn = ({ shards }: Manifest): number => shards.reduce((sum, { events }) => sum + events, 0);
 
 /** What the batch's range and its shards count. */
-export const thingsIn = (manifest: Manifest): string =>
-  CITIES[routeOf(manifest).first.city]?.counts ?? "events";
+export const thingsIn = (manifest: Manifest): string => CITIES[routeOf(manifest).first.city].counts;
 
 export function describeBatch(folder: BatchFolder, manifest: Manifest): string {
   const { shards, inputs, config } = manifest;

@@ -84,6 +84,9 @@ export function formatSummary(summary: Summary<string>, output: string): string 
       "lost light",
       `${lightOutside.pmt} PMT and ${lightOutside.sipm} SiPM photoelectrons outside the buffers`,
     ],
+    ...(summary.samplesOutsideAdc
+      ? [["beyond ADC", `${summary.samplesOutsideAdc} raw PMT samples outside 0 to 4095`]]
+      : []),
     ["warnings", counted.join(", ") || "none"],
     ["seed", String(seed)],
     [

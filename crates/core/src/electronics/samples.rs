@@ -1,6 +1,7 @@
 //! Dense waveforms, as the ADCs give them.
 
 use crate::scratch::Scratch;
+use crate::{Result, limits};
 
 /// The real PMT ADC gives 0 to this.
 pub const ADC_TOP: i16 = 4095;
@@ -15,9 +16,9 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// All zero. The size must be within [`crate::limits::RAW_SAMPLES`].
-    pub fn zeros(sensors: usize, length: usize) -> crate::Result<Self> {
-        let size = crate::limits::RAW_SAMPLES.check(sensors as f64 * length as f64)?;
+    /// All zero. The size must be within [`limits::RAW_SAMPLES`].
+    pub fn zeros(sensors: usize, length: usize) -> Result<Self> {
+        let size = limits::RAW_SAMPLES.check(sensors as f64 * length as f64)?;
         Ok(Self { length, values: Scratch::filled(size, 0) })
     }
 

@@ -59,8 +59,6 @@ pub struct Digitized {
     pub number: i64,
     /// Its trigger's time, in ns.
     pub timestamp: u64,
-    /// As [`Buffer::offset`].
-    pub offset: f64,
     /// Names the draws that are still to come.
     pub key: Key,
     /// `pmtrwf`: what the PMTs' ADCs read.
@@ -82,8 +80,6 @@ pub struct RawBuffer {
     pub number: i64,
     /// Its trigger's time, in ns.
     pub timestamp: u64,
-    /// As [`Buffer::offset`].
-    pub offset: f64,
     /// `pmtrwf`: what the PMTs' ADCs read, every 25 ns.
     pub pmt: Samples,
     /// `pmtblr`: the same pulses upright, without coupling, noise or pedestal.
@@ -140,7 +136,7 @@ impl Electronics {
     /// fresh noise; and rounds, halves to even. Samples are held at the ends of int16.
     pub fn digitize_pmts(&self, buffer: Buffer, compute: &Compute) -> Result<Digitized> {
         let key = buffer.key(self.seed).child(CITY);
-        let Buffer { number, timestamp, offset, pmt: light, sipm } = buffer;
+        let Buffer { number, timestamp, pmt: light, sipm, .. } = buffer;
         let PmtConstants { pmts, hum } = &self.constants;
         let (sensors, length) = (light.sensors(), light.bins / BINS_PER_SAMPLE);
 
@@ -163,7 +159,7 @@ impl Electronics {
         };
         respond(pmts, &charges, &hum, &mut adc, compute)?;
         scratch::give(charges.value);
-        Ok(Digitized { number, timestamp, offset, key, pmt: adc.raw, ideal: adc.ideal, sipm })
+        Ok(Digitized { number, timestamp, key, pmt: adc.raw, ideal: adc.ideal, sipm })
     }
 
     /// Applies the [`S2Trigger`], if there is one, to the rounded samples.
@@ -178,7 +174,7 @@ impl Electronics {
 
     /// Gives each SiPM its [`SipmResponse`], and drops each reading's fraction. Samples are held at the ends of int16.
     pub fn digitize_sipms(&self, Triggered(buffer): Triggered, compute: &Compute) -> Result<RawBuffer> {
-        let Digitized { number, timestamp, offset, key, pmt, ideal, sipm: light } = buffer;
+        let Digitized { number, timestamp, key, pmt, ideal, sipm: light } = buffer;
         require_sensors("SiPMs", light.sensors(), self.sipms.channels.len())?;
         let mut sipm = Samples::zeros(light.sensors(), light.bins)?;
         let mut draws = Draws::new(key.child(Streams::Sipm as u64), compute.level);
@@ -190,7 +186,7 @@ impl Electronics {
                 *sample = level.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
             }
         }
-        Ok(RawBuffer { number, timestamp, offset, pmt, ideal, sipm })
+        Ok(RawBuffer { number, timestamp, pmt, ideal, sipm })
     }
 }
 

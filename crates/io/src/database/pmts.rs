@@ -1,6 +1,6 @@
 //! The constants of the PMTs' electronics, from IC's database.
 
-use super::{Calibration, open, selected_run};
+use super::{open, selected_run};
 use crate::error::refuse;
 use crate::{Result, Warning};
 use detsim_core::electronics::{HumSpectrum, Pmt, PmtConstants};
@@ -10,15 +10,13 @@ const IN_RUN: &str = "MinRun <= ?1 AND (MaxRun IS NULL OR MaxRun >= ?1)";
 const SPECTRUM: &str = "PMTFELowFrequencyNoise";
 const BOXES: &str = "PMTFEMapping";
 
-/// Reads and checks the constants of `calibration`'s PMTs, and adds to its warnings.
+/// Reads and checks the constants of these PMTs, each given by its id and whether it is masked.
 pub fn read_pmt_constants(
     path: &str,
     run_number: i32,
-    calibration: &mut Calibration,
-) -> Result<PmtConstants> {
-    open(path)
-        .and_then(|database| select(&database, run_number, calibration))
-        .map_err(|error| error.reading(path))
+    pmts: &[(i32, bool)],
+) -> Result<(PmtConstants, Vec<Warning>)> {
+    open(path).and_then(|database| select(&database, run_number, pmts)).map_err(|error| error.reading(path))
 }
 
 /// A table's rows for one run. What is null or no number is NaN.
@@ -63,7 +61,11 @@ impl Rows {
     }
 }
 
-fn select(database: &Connection, run_number: i32, calibration: &mut Calibration) -> Result<PmtConstants> {
+fn select(
+    database: &Connection,
+    run_number: i32,
+    wanted: &[(i32, bool)],
+) -> Result<(PmtConstants, Vec<Warning>)> {
     let run = selected_run(run_number);
     let channels = Rows::select(database, "ChannelMapping", &["SensorID", "ElecID"], run)?;
     let gains = Rows::select(database, "ChannelGain", &["SensorID", "Centroid", "Sigma"], run)?;
@@ -72,9 +74,9 @@ fn select(database: &Connection, run_number: i32, calibration: &mut Calibration)
     let hum_run = i64::from(run_number).abs();
     let hum = select_hum(database, hum_run)?;
 
-    let mut pmts = Vec::new();
-    for (sensor, &masked) in calibration.pmts.iter().zip(&calibration.masked_pmts) {
-        let (id, name) = (sensor.id, format!("PMT {}", sensor.id));
+    let (mut pmts, mut warnings) = (Vec::new(), Vec::new());
+    for &(id, masked) in wanted {
+        let name = format!("PMT {id}");
         let channel = channels.require(id, &name)?[0];
         if f64::from(channel as i32) != channel {
             refuse!("ChannelMapping gives {name} no whole number for its ElecID in run {run}; correct it");
@@ -100,7 +102,7 @@ fn select(database: &Connection, run_number: i32, calibration: &mut Calibration)
         let message = format!(
             "{SPECTRUM} or {BOXES} has no rows for run {hum_run}, so the PMTs get no low-frequency noise"
         );
-        calibration.warnings.push(Warning { code: "no-low-frequency-noise", message });
+        warnings.push(Warning { code: "no-low-frequency-noise", message });
     }
     let blind: Vec<String> =
         pmts.iter().filter(|pmt| pmt.gain == 0.0).map(|pmt| pmt.id.to_string()).collect();
@@ -109,11 +111,11 @@ fn select(database: &Connection, run_number: i32, calibration: &mut Calibration)
             "ChannelGain has no gain in run {run} for these PMTs, whose waveforms will be noise alone: {}",
             blind.join(", ")
         );
-        calibration.warnings.push(Warning { code: "no-pmt-gain", message });
+        warnings.push(Warning { code: "no-pmt-gain", message });
     }
     let constants = PmtConstants { pmts, hum: hum.map(|(spectrum, _)| spectrum).unwrap_or_default() };
     constants.check().map_err(|error| error.at(format_args!("run {run}")))?;
-    Ok(constants)
+    Ok((constants, warnings))
 }
 
 /// The spectrum and the PMTs' boxes, if the run has both.

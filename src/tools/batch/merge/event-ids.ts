@@ -24,7 +24,7 @@ async function idsByInput(part: Part): Promise<Map<string, number[] | Float64Arr
   const ids = new Map(inputs.map((input): [string, number[]] => [input, []]));
   const hasMapping = part.sizes.has("/MC/event_mapping");
   // The events that failed a filter have no row in the mapping, so only a lone input can claim them.
-  if (ids.size === 1 && (CITIES[part.last.city]?.counts === "events" || !hasMapping))
+  if (ids.size === 1 && (CITIES[part.last.city].counts === "events" || !hasMapping))
     return new Map([[inputs[0] ?? "", await enteredIn(part)]]);
   if (!hasMapping) return ids;
   const mapping = await tableAt(part.path, "/MC/event_mapping");
@@ -58,7 +58,7 @@ function areApart(one: Part, other: Part): boolean {
 
 /** A range of buffers may end within an event, whose other buffers are then in the next part. */
 async function onlyShareAnEvent(one: Part, other: Part): Promise<boolean> {
-  if (CITIES[one.first.city]?.counts !== "buffers") return false;
+  if (CITIES[one.first.city].counts !== "buffers") return false;
   const numbers = new Set(await enteredIn(one));
   return !(await enteredIn(other)).some((number) => numbers.has(number));
 }

@@ -106,7 +106,7 @@ export async function merge(
     ),
   );
   const rowsOf = (node: string) => parts.reduce((sum, { sizes }) => sum + (sizes.get(node) ?? 0), 0);
-  const counts = CITIES[first.last.city]?.counts ?? "events";
+  const counts = CITIES[first.last.city].counts;
   return {
     files: parts.length,
     entered: rowsOf(entryTable(first.last)),

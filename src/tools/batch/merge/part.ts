@@ -35,7 +35,7 @@ export const citiesIn = ({ first, last }: Part): CitySettings[] => (first === la
 
 /** The table that has a row for everything that a city was given. */
 export const entryTable = ({ city }: CitySettings): string =>
-  `/Filters/${Object.keys(CITIES[city]?.filters ?? {})[0]}`;
+  `/Filters/${Object.keys(CITIES[city].filters)[0]}`;
 
 export async function tableAt(path: string, node: string) {
   const { columns } = await native(() => addon().readTable(path, node));
