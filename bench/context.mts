@@ -14,6 +14,7 @@ export interface Plan extends Effort {
   readonly icEvents: PerDetector;
   readonly growthElectrons: readonly number[];
   readonly pipelineScale: number;
+  readonly frameRows: number;
 }
 
 export type PerDetector = Readonly<Record<Workload["detector"], number>>;
@@ -25,6 +26,7 @@ export const FULL: Plan = {
   icEvents: { next100: 3, new: 50 },
   growthElectrons: [1e3, 1e4, 1e5, 1e6, 1e7],
   pipelineScale: 1,
+  frameRows: 10_000_000,
 };
 
 export const QUICK: Plan = {
@@ -36,6 +38,7 @@ export const QUICK: Plan = {
   icEvents: { next100: 2, new: 10 },
   growthElectrons: [1e3, 1e4, 1e5],
   pipelineScale: 0.01,
+  frameRows: 20_000,
 };
 
 export const SEED = 1;

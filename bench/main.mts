@@ -8,6 +8,7 @@ import { type Context, FULL, isMissing, type PerDetector, type Plan, QUICK } fro
 import { describeMachine, startIc, startPython, vectorLevel, watchStolenTime } from "./machine.mjs";
 import { measurePipeline } from "./pipeline.mjs";
 import { writeReport } from "./report.mjs";
+import { measureFrames } from "./sections/frames.mjs";
 import { measureGrowth } from "./sections/growth.mjs";
 import { measureLimit } from "./sections/limit.mjs";
 import { measureLoop } from "./sections/loop.mjs";
@@ -21,6 +22,7 @@ const MEASURES: { [Name in keyof Sections]-?: (context: Context) => Promise<Sect
   growth: measureGrowth,
   limit: (context) => measureLimit(context, vectorLevel()),
   pipeline: ({ plan }) => measurePipeline(plan.pipelineScale),
+  frames: measureFrames,
 };
 
 interface Flags {

@@ -3,6 +3,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Context, isMissing, type Plan } from "./context.mjs";
 import { type Presentation, table } from "./presentation.mjs";
+import { presentFrames } from "./sections/frames.mjs";
 import { presentGrowth } from "./sections/growth.mjs";
 import { presentLimit } from "./sections/limit.mjs";
 import { presentLoop } from "./sections/loop.mjs";
@@ -22,13 +23,14 @@ export interface Measured {
 /** Of results.json. It goes up when a field changes its meaning or goes away. */
 const FORMAT = 1;
 
-function presented({ loop, runs, growth, limit, pipeline }: Sections): [string, Presentation][] {
+function presented({ loop, runs, growth, limit, pipeline, frames }: Sections): [string, Presentation][] {
   return Object.entries({
     "The electron loop": loop && presentLoop(loop),
     "Whole runs": runs && presentRuns(runs),
     Growth: growth && presentGrowth(growth),
     "The limit": limit && presentLimit(limit),
     Pipelines: pipeline && presentPipeline(pipeline),
+    Frames: frames && presentFrames(frames),
   }).flatMap(([title, presentation]) => (presentation ? [[title, presentation]] : []));
 }
 

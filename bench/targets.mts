@@ -2,6 +2,7 @@
 import { THREADS } from "./context.mjs";
 import type { PipelineFigures } from "./pipeline.mjs";
 import { duration, megabytes, rounded, times } from "./presentation.mjs";
+import type { FrameFigures } from "./sections/frames.mjs";
 import { type GrowthFigures, type RunGrowth, steepestStep } from "./sections/growth.mjs";
 import type { LimitFigures } from "./sections/limit.mjs";
 import { exactOn, IC, type LoopFigures, secondsIn } from "./sections/loop.mjs";
@@ -14,6 +15,7 @@ export interface Sections {
   growth?: GrowthFigures;
   limit?: LimitFigures;
   pipeline?: PipelineFigures;
+  frames?: FrameFigures;
 }
 
 export interface Target {

@@ -41,7 +41,7 @@ test("a quick run needs no files, and writes a table, JSON and a plot", { timeou
   const run = bench("whole");
   const { sections, targets, machine, disagreements } = run.results();
   expect(disagreements).toEqual([]);
-  expect(Object.keys(sections)).toEqual(["loop", "runs", "growth", "limit", "pipeline"]);
+  expect(Object.keys(sections)).toEqual(["loop", "runs", "growth", "limit", "pipeline", "frames"]);
   expect(machine).toMatchObject({
     Python: expect.stringMatching(/numba \d/),
     IC: expect.stringMatching(/^missing/),
