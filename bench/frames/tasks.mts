@@ -58,13 +58,11 @@ const ours: Contender = (data) => {
     groupPair: () => read(wide.groupBy("volume", "sensor").aggregate({ energy: "sum" })),
     groupFunctions: () =>
       read(
-        hits
-          .groupBy("event")
-          .aggregate({
-            n: (group) => group.numRows,
-            energy: (group) => sum(group.energy),
-            z: (group) => mean(group.z),
-          }),
+        hits.groupBy("event").aggregate({
+          n: (group) => group.numRows,
+          energy: (group) => sum(group.energy),
+          z: (group) => mean(group.z),
+        }),
       ),
     join: () => read(hits.join(events, { on: "event" })),
     histogram() {

@@ -28,14 +28,15 @@ function valueDomain({ kind, series, log, valueRange }: Figure): Domain {
   const values = series.flatMap(({ bins }) => bins.flatMap(reach)).filter((value) => !log || value > 0);
   const [low, high] = extent(values, log ? [1, 10] : [0, 1]);
   if (kind === "map" && low < high) return [low, high];
-  if (log) return [low / 1.5, high * 1.5];
+  const factor = kind === "profile" && low < high ? (high / low) ** 0.06 : 1.5;
+  if (log) return [low / factor, high * factor];
   if (kind === "histogram") return [1.06 * Math.min(low, 0), 1.06 * Math.max(high, 0) || (low < 0 ? 0 : 1)];
   const margin = 0.06 * (high - low || Math.abs(high) || 1);
   return [low - margin, high + margin];
 }
 
 function tickText(value: number): string {
-  const short = Number(value.toPrecision(12));
+  const short = Number(value.toPrecision(15));
   const isPlain = short === 0 || (Math.abs(short) >= 1e-4 && Math.abs(short) < 1e6);
   const text = isPlain ? String(short) : short.toExponential().replace("+", "");
   return (text.length > String(short).length ? String(short) : text).replaceAll("-", "−");
@@ -50,18 +51,29 @@ function logTicks([low, high]: Domain): number[] {
     .filter((value) => value >= low && value <= high);
 }
 
+/** About this many round values, which Plot tells only by asking for their labels. */
+function roundTicks(domain: Domain, count: number): number[] {
+  const ticks = new Set<number>();
+  const tickFormat = (value: number) => String(ticks.add(value).size);
+  Plot.plot({ document: newDocument(), y: { domain, axis: "left", ticks: count, tickFormat } });
+  return [...ticks];
+}
+
+const widest = (ticks: readonly number[]) =>
+  LETTER * Math.max(1, ...ticks.map((value) => tickText(value).length));
+
+/** As many ticks as have room for their labels side by side. */
+function ticksAcross(domain: Domain, pixels: number): number[] {
+  for (let count = 8; ; count--) {
+    const ticks = roundTicks(domain, count);
+    if (count === 1 || ticks.length * (widest(ticks) + 16) <= pixels) return ticks;
+  }
+}
+
 /** A vertical scale, and the room that its ticks and label need beside the frame. */
 function upright(domain: Domain, log: boolean | undefined, label: string) {
-  const even = new Set<number>();
-  const probe = {
-    domain,
-    axis: "left",
-    ticks: 6,
-    tickFormat: (value: number) => String(even.add(value)),
-  } as const;
-  Plot.plot({ document: newDocument(), y: probe });
-  const ticks = log && logTicks(domain).length > 2 ? logTicks(domain) : [...even];
-  const room = 36 + LETTER * Math.max(1, ...ticks.map((value) => tickText(value).length));
+  const ticks = log && logTicks(domain).length > 2 ? logTicks(domain) : roundTicks(domain, 6);
+  const room = 36 + widest(ticks);
   const scale: Plot.ScaleOptions = {
     type: log ? "log" : "linear",
     domain,
@@ -158,7 +170,8 @@ export function draw(figure: Figure): string {
   const y = isMap ? upright(span("y1", "y2"), false, labels.y) : upright(domain, log, labels.y);
   const bar = isMap ? upright(domain, log, labels.colour) : undefined;
 
-  const marginRight = bar ? BAR.gap + BAR.width + bar.room : 28;
+  const xDomain = span("x1", "x2");
+  const marginRight = bar ? BAR.gap + BAR.width + bar.room : 16 + widest(roundTicks(xDomain, 8)) / 2;
   const side = width - y.room - marginRight;
   const legend = legendOf(figure, side);
   const legendLines = (legend.at(-1)?.line ?? -1) + 1;
@@ -169,9 +182,6 @@ export function draw(figure: Figure): string {
   const above = (text: string, options: Plot.TextOptions) =>
     Plot.text([text], { frameAnchor: "top-left", text: () => text, fill: INK, ...options });
 
-  const xDomain = span("x1", "x2");
-  const tickRoom =
-    40 + LETTER * Math.min(8, Math.max(...xDomain.map((end) => tickText(Number(end.toPrecision(3))).length)));
   const layers = [
     Plot.plot({
       ...shared,
@@ -183,7 +193,7 @@ export function draw(figure: Figure): string {
         labelAnchor: "center",
         labelArrow: "none",
         labelOffset: BOTTOM - 8,
-        ticks: Math.max(2, side / tickRoom - 1),
+        ticks: ticksAcross(xDomain, side),
         tickFormat: tickText,
       },
       y: { ...y.scale, grid: !isMap },

@@ -66,6 +66,13 @@ test("a map fills the cells that have rows, from the darkest colour to the light
   expect(texts(svg)).toEqual(expect.arrayContaining(["x", "y", "mean of s2e"]));
 });
 
+test("long tick labels thin out until they fit", async () => {
+  const svg = await toSvg(frame({ t: [1e9, 1e9 + 5] }).histogram("t"));
+  expect(marks(svg, "x-axis tick label", "text").map((tick) => Number(tick.textContent) - 1e9)).toEqual([
+    0, 2, 4,
+  ]);
+});
+
 test("no rows, one value or a log scale still give finite coordinates, and print nothing", async () => {
   const warn = vi.spyOn(console, "warn");
   for (const some of [events.slice(0, 0), events.slice(0, 1), events.derive({ s2e: ({ s2e }) => -s2e })]) {
