@@ -56,6 +56,17 @@ impl Arrivals<'_> {
             .filter(|arrival| arrival.photons > 0.0 && self.geometry.is_active(arrival.x, arrival.y))
     }
 
+    /// A number below 2⁴⁰ that never falls with time, and is the same only where every slice lands alike.
+    pub fn landing_key(&self, phase: f64) -> u64 {
+        let after_last = self.binning.bins as u64 + 1;
+        let key_of = |slice| match self.binning.deposit_bin(phase, slice) {
+            Some(bin) => u64::from(bin) + 1,
+            None if self.binning.deposit_time(phase, slice) < 0.0 => 0,
+            None => after_last,
+        };
+        (0..self.geometry.slices).map(key_of).sum()
+    }
+
     /// The slot in which a slice deposits its light, if that is in the window.
     #[inline]
     pub fn slot(&self, phase: f64, slice: usize) -> Option<u32> {

@@ -41,10 +41,16 @@ impl Binning {
         (time - self.start) / self.bin_width
     }
 
+    /// When a slice deposits its light, in bins since the start.
+    #[inline]
+    pub fn deposit_time(&self, phase: f64, slice: usize) -> f64 {
+        phase + (slice as u32 as f64 + 0.5) * self.slice_duration
+    }
+
     /// The bin in which a slice deposits its light, if that is in the window.
     #[inline]
     pub fn deposit_bin(&self, phase: f64, slice: usize) -> Option<u32> {
-        let bin = phase + (slice as u32 as f64 + 0.5) * self.slice_duration;
+        let bin = self.deposit_time(phase, slice);
         (bin >= 0.0 && bin < self.bins as u32 as f64).then_some(bin as u32)
     }
 

@@ -5,6 +5,7 @@ mod psf;
 mod psf_folds;
 mod psf_kernel;
 mod psf_layers;
+mod psf_ruler;
 mod s1;
 
 pub use pmt::{PmtTable, PointRows};
