@@ -78,12 +78,15 @@ impl Route {
     pub fn pack(&self, events: Events, log: &mut Log, compute: &Compute) -> Result<Vec<Addition>> {
         let pack = |(mut event, state), log: &mut Log| {
             let mut files = Vec::new();
-            self.carry_one(&mut event, state, log, compute, |leg, state, event| {
+            let last = self.carry_one(&mut event, state, log, compute, |leg, state, event| {
                 files.extend(
                     leg.file.map(|compression| leg.city.pack(state, event, compression)).transpose()?,
                 );
                 Ok(())
             })?;
+            if let State::Triggered(buffers) = last {
+                buffers.into_iter().for_each(|buffer| buffer.recycle());
+            }
             let Event { id, file_index, run_number, mapped, .. } = event;
             Ok(files.into_iter().map(move |packed| PackedEvent {
                 id,

@@ -27,6 +27,12 @@ impl Buffer {
         seed.child(self.number as u64).child(lists.as_flattened().iter().fold(0, add))
     }
 
+    /// Keeps the memory of a finished buffer for this thread's next one.
+    pub fn recycle(self) {
+        self.pmt.recycle();
+        self.sipm.recycle();
+    }
+
     /// Holds the counts at what a file can store, and says whether any was above that.
     pub fn saturate(&mut self) -> bool {
         let mut bits = 0;

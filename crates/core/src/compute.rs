@@ -1,6 +1,7 @@
 //! How work is carried out: which vector instructions, and whether it is still wanted.
 //!
-//! No result comes from a fused multiply-add or a sum across lanes, so every level gives the same bits.
+//! No result comes from a sum across lanes, and a multiply-add is fused at every level or at none, so every level
+//! gives the same bits.
 
 use crate::{Error, Result};
 use fearless_simd::Level;

@@ -1,4 +1,5 @@
 use crate::error::{require_equal_lengths, require_finite};
+use crate::scratch::{Scratch, give};
 use crate::{Error, Result, limits};
 use std::ops::Range;
 
@@ -18,7 +19,9 @@ impl<'a> Electrons<'a> {
         for (name, column) in [("x", x), ("y", y), ("t", t)] {
             require_finite(name, column)?;
         }
-        if let Some(row) = photons.iter().position(|&count| count < 0) {
+        if photons.iter().fold(0, |bits, count| bits | count) < 0
+            && let Some(row) = photons.iter().position(|&count| count < 0)
+        {
             return Err(Error::Invalid(format!(
                 "photons is {} in row {row}; it must be 0 or more",
                 photons[row]
@@ -63,8 +66,17 @@ pub struct ElectronList {
 }
 
 impl ElectronList {
+    /// In this thread's scratch memory, to which [`Self::recycle`] returns it.
     pub fn zeroed(len: usize) -> Self {
-        Self { x: vec![0.0; len], y: vec![0.0; len], t: vec![0.0; len], photons: vec![0; len] }
+        let [x, y, t] = [(); 3].map(|()| Scratch::filled(len, 0.0).into_vec());
+        Self { x, y, t, photons: Scratch::filled(len, 0).into_vec() }
+    }
+
+    /// Empties the list, and keeps its memory for this thread's next one.
+    pub fn recycle(&mut self) {
+        let Self { x, y, t, photons } = std::mem::take(self);
+        [x, y, t].into_iter().for_each(give);
+        give(photons);
     }
 
     pub fn view(&self) -> Electrons<'_> {

@@ -43,6 +43,11 @@ pub fn require_non_negative(name: &str, value: f64) -> Result<()> {
 }
 
 pub fn require_finite(name: &str, values: &[f64]) -> Result<()> {
+    // Without an early exit the search is vectorised. A finite number leaves the top bit clear here.
+    let carry = |value: &f64| value.abs().to_bits() + (1 << 52);
+    if values.iter().fold(0, |bits, value| bits | carry(value)) >> 63 == 0 {
+        return Ok(());
+    }
     match values.iter().position(|value| !value.is_finite()) {
         Some(row) => {
             Err(Error::Invalid(format!("{name} is {} in row {row}; it must be finite", values[row])))

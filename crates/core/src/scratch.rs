@@ -18,7 +18,7 @@
 
 use std::any::Any;
 use std::cell::RefCell;
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 /// The most that one thread keeps. The vectors unused for longest go first.
 pub const KEPT_BYTES: usize = 32 << 20;
@@ -31,9 +31,30 @@ struct Spare {
     bytes: usize,
 }
 
-thread_local! {
+#[derive(Default)]
+struct Spares {
     /// The oldest first.
-    static SPARES: RefCell<Vec<Spare>> = const { RefCell::new(Vec::new()) };
+    kept: Vec<Spare>,
+    /// Vectors taken and not yet given back. A thread that only ever gets other threads' vectors keeps none.
+    owed: usize,
+}
+
+thread_local! {
+    static SPARES: RefCell<Spares> = RefCell::default();
+}
+
+impl Spares {
+    fn bytes(&self) -> usize {
+        self.kept.iter().map(|spare| spare.bytes).sum()
+    }
+
+    /// Removes the spare of this type and range of sizes that is nearest to `bytes`.
+    fn nearest<T: 'static>(&mut self, bytes: usize, sizes: Range<usize>) -> Option<Vec<T>> {
+        let fits = |spare: &Spare| sizes.contains(&spare.bytes) && spare.vector.is::<Vec<T>>();
+        let fitting = self.kept.iter().enumerate().rev().filter(|(_, spare)| fits(spare));
+        let (nearest, _) = fitting.min_by_key(|(_, spare)| spare.bytes.abs_diff(bytes))?;
+        self.kept.remove(nearest).vector.downcast().ok().map(|vector| *vector)
+    }
 }
 
 /// An empty vector with room for at least `capacity` items. Hand it to [`give`] afterwards, or use [`Scratch`].
@@ -42,15 +63,16 @@ pub fn take<T: 'static>(capacity: usize) -> Vec<T> {
     if !(SMALLEST_BYTES..=KEPT_BYTES).contains(&bytes) {
         return Vec::with_capacity(capacity);
     }
-    // A far larger vector stays for a use of its own size: the taker may never give this one back.
-    let fits = |spare: &Spare| (bytes..=4 * bytes).contains(&spare.bytes) && spare.vector.is::<Vec<T>>();
-    let spare = SPARES.with_borrow_mut(|spares| {
-        let fitting = spares.iter().enumerate().rev().filter(|(_, spare)| fits(spare));
-        let (tightest, _) = fitting.min_by_key(|(_, spare)| spare.bytes)?;
-        spares.remove(tightest).vector.downcast().ok()
-    });
-    // Events differ in size, so the next one should fit too. Room that is never written takes no memory.
-    spare.map_or_else(|| Vec::with_capacity(capacity + capacity / 4), |vector| *vector)
+    SPARES.with_borrow_mut(|spares| {
+        spares.owed += 1;
+        // A far larger vector stays for a use of its own size.
+        spares.nearest(bytes, bytes..4 * bytes).unwrap_or_else(|| {
+            // The new vector replaces one that has proved too small, so that the spares do not pile up.
+            drop(spares.nearest::<T>(bytes, bytes / 2..bytes));
+            // Events differ in size, so the next one should fit too. Room that is never written takes no memory.
+            Vec::with_capacity(capacity + capacity / 4)
+        })
+    })
 }
 
 /// Keeps a vector's memory for a later [`take`] on this thread.
@@ -63,17 +85,18 @@ pub fn give<T: 'static>(mut vector: Vec<T>) {
     // A thread that is ending has no spares any more, and the vector is simply freed.
     let _ = SPARES.try_with(|spares| {
         let mut spares = spares.borrow_mut();
-        spares.push(Spare { vector: Box::new(vector), bytes });
-        let mut kept: usize = spares.iter().map(|spare| spare.bytes).sum();
-        while kept > KEPT_BYTES || spares.len() > KEPT_VECTORS {
-            kept -= spares.remove(0).bytes;
+        let Some(owed) = spares.owed.checked_sub(1) else { return };
+        spares.owed = owed;
+        spares.kept.push(Spare { vector: Box::new(vector), bytes });
+        while spares.bytes() > KEPT_BYTES || spares.kept.len() > KEPT_VECTORS {
+            spares.kept.remove(0);
         }
     });
 }
 
 /// The bytes that this thread keeps at present.
 pub fn kept_bytes() -> usize {
-    SPARES.with_borrow(|spares| spares.iter().map(|spare| spare.bytes).sum())
+    SPARES.with_borrow(Spares::bytes)
 }
 
 /// A `Vec` that comes from [`take`], and goes to [`give`] when it is dropped.

@@ -1,11 +1,19 @@
 //! Sensors × bins, holding only the bins that are not zero.
 
-use crate::compute::LANES;
+use crate::scratch::{self, Scratch};
 use crate::{Result, limits};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Compressed sparse rows: sensor `s` owns the entries `offsets[s]..offsets[s + 1]`, in order of bin.
+///
+/// ```
+/// use detsim_core::waveforms::{Counts, Photoelectron};
+///
+/// let seen = [(1, 2), (0, 3), (1, 2)].map(|(sensor, bin)| Photoelectron { sensor, bin });
+/// let counts = Counts::from_photoelectrons(seen.into(), 2, 4);
+/// assert_eq!(counts.to_dense(), [0, 0, 0, 1, 0, 0, 2, 0]);
+/// assert_eq!((counts.offsets, counts.bin, counts.value), (vec![0, 1, 2], vec![3, 2], vec![1, 2]));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Waveforms<T> {
     pub bins: usize,
@@ -50,8 +58,13 @@ impl<T: Copy + Default + PartialEq + Send + Sync> Waveforms<T> {
     }
 
     /// The part within `bins`, counted from their start.
-    pub fn cut(&self, bins: &Range<i64>) -> Self {
+    pub fn cut(&self, bins: &Range<i64>) -> Self
+    where
+        T: 'static,
+    {
         let mut part = Self::dark(self.sensors(), (bins.end - bins.start) as usize);
+        let total = (0..self.sensors()).map(|sensor| self.entries_within(sensor, bins).len()).sum();
+        (part.bin, part.value) = (scratch::take(total), scratch::take(total));
         for sensor in 0..self.sensors() {
             let entries = self.entries_within(sensor, bins);
             part.bin
@@ -72,57 +85,24 @@ impl<T: Copy + Default + PartialEq + Send + Sync> Waveforms<T> {
         dense
     }
 
-    /// Gathers tiles of `LANES` sensors, whose rows stand for the bins `row_bins`.
-    pub(crate) fn from_tiles<Row: AsRef<[T]> + Sync>(
-        tiles: &[Vec<Row>],
-        row_bins: &[u32],
-        sensors: usize,
-        bins: usize,
-    ) -> Self {
-        let lit_per_lane = |tile: &Vec<Row>| {
-            let mut lit = [0u32; LANES];
-            for row in &tile[..row_bins.len()] {
-                for (lit, value) in lit.iter_mut().zip(row.as_ref()) {
-                    *lit += u32::from(*value != T::default());
-                }
-            }
-            lit
-        };
-        let lit: Vec<u32> = tiles.par_iter().flat_map_iter(lit_per_lane).collect();
-        let mut offsets = vec![0; sensors + 1];
-        for sensor in 0..sensors {
-            offsets[sensor + 1] = offsets[sensor] + lit[sensor];
-        }
-
-        let total = offsets[sensors] as usize;
-        let (mut bin, mut value) = (vec![0; total], vec![T::default(); total]);
-        let (mut free_bins, mut free_values) = (&mut bin[..], &mut value[..]);
-        let shares: Vec<_> = (lit[..sensors].iter())
-            .map(|&lit| (free_bins.split_off_mut(..lit as usize), free_values.split_off_mut(..lit as usize)))
-            .collect();
-        shares.into_par_iter().enumerate().with_min_len(LANES / 2).for_each(|(sensor, share)| {
-            let (Some(bins), Some(values)) = share else { return };
-            let mut next = 0;
-            // Every row is written and only lit ones are kept: a branch here would be a coin toss.
-            for (row, &row_bin) in tiles[sensor / LANES].iter().zip(row_bins) {
-                if next >= bins.len().min(values.len()) {
-                    break;
-                }
-                let value = row.as_ref()[sensor % LANES];
-                (bins[next], values[next]) = (row_bin, value);
-                next += usize::from(value != T::default());
-            }
-        });
-        Self { bins, offsets, bin, value }
+    /// Keeps the memory for this thread's next waveforms.
+    pub fn recycle(self)
+    where
+        T: 'static,
+    {
+        scratch::give(self.bin);
+        scratch::give(self.value);
     }
 }
 
 impl Counts {
-    pub fn from_photoelectrons(mut list: Vec<Photoelectron>, sensors: usize, bins: usize) -> Self {
+    /// Counts photoelectrons that come in any order.
+    pub fn from_photoelectrons(list: Vec<Photoelectron>, sensors: usize, bins: usize) -> Self {
+        let mut list = Scratch::from(list);
         const DIGIT_BITS: u32 = 8;
         let low = list.iter().map(|one| one.bin).min().unwrap_or(0);
         let span = list.iter().map(|one| one.bin).max().unwrap_or(0) - low;
-        let mut scratch = vec![Photoelectron::default(); list.len()];
+        let mut scratch = Scratch::filled(list.len(), Photoelectron::default());
         for shift in (0..u32::BITS - span.leading_zeros()).step_by(DIGIT_BITS as usize) {
             let digit = |one: &Photoelectron| ((one.bin - low) >> shift) as usize % (1 << DIGIT_BITS);
             sort_by_digit(&mut list, &mut scratch, 1 << DIGIT_BITS, digit);
@@ -130,14 +110,14 @@ impl Counts {
         let ends = sort_by_digit(&mut list, &mut scratch, sensors, |one| one.sensor as usize);
 
         let mut counts = Self::dark(sensors, bins);
-        (counts.bin, counts.value) = (vec![0; list.len()], vec![0; list.len()]);
+        [counts.bin, counts.value] = [(); 2].map(|()| Scratch::filled(list.len(), 0).into_vec());
         let (mut filled, mut from) = (0, 0);
         for (sensor, &end) in ends.iter().enumerate() {
-            let mut previous = u32::MAX;
+            let (mut previous, mut count) = (u32::MAX, 0);
             for one in &list[from..end as usize] {
                 filled += usize::from(one.bin != previous);
-                counts.bin[filled - 1] = one.bin;
-                counts.value[filled - 1] += 1;
+                count = 1 + count * u32::from(one.bin == previous);
+                (counts.bin[filled - 1], counts.value[filled - 1]) = (one.bin, count);
                 previous = one.bin;
             }
             counts.offsets[sensor + 1] = filled as u32;
@@ -156,8 +136,7 @@ impl Counts {
         }
         let capacity = limits::LIT_VALUES.check((large.bin.len() + small.bin.len()) as f64)?;
         let mut sum = Self::dark(large.sensors(), large.bins);
-        sum.bin.reserve_exact(capacity);
-        sum.value.reserve_exact(capacity);
+        (sum.bin, sum.value) = (scratch::take(capacity), scratch::take(capacity));
         let copy = |sum: &mut Self, entries: Range<usize>| {
             sum.bin.extend_from_slice(&large.bin[entries.clone()]);
             sum.value.extend_from_slice(&large.value[entries]);
@@ -179,6 +158,8 @@ impl Counts {
             copy(&mut sum, rest);
             sum.offsets[sensor + 1] = sum.bin.len() as u32;
         }
+        large.recycle();
+        small.recycle();
         Ok(sum)
     }
 
@@ -198,7 +179,7 @@ fn sort_by_digit(
     digits: usize,
     digit: impl Fn(&Photoelectron) -> usize,
 ) -> Vec<u32> {
-    let mut next = vec![0u32; digits];
+    let (mut next, sorted) = (vec![0u32; digits], &mut scratch[..]);
     for one in list.iter() {
         next[digit(one)] += 1;
     }
@@ -208,7 +189,7 @@ fn sort_by_digit(
     }
     for one in list.iter() {
         let place = &mut next[digit(one)];
-        scratch[*place as usize] = *one;
+        sorted[*place as usize] = *one;
         *place += 1;
     }
     std::mem::swap(list, scratch);

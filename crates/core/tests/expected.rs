@@ -60,14 +60,33 @@ const WINDOW: Timing = Timing { el_drift_velocity: 2.5e-3, bin_width: 1000.0, st
 
 #[test]
 fn distances_on_and_beside_the_edge_of_a_row_get_the_right_row() {
-    let distances: Vec<f64> = (0..500).map(f64::from).collect();
     let values: Vec<f64> = (0..500).map(|row| if row % 2 == 0 { 1e-3 } else { 0.5 }).collect();
-    let psf = SipmPsf::new([&[-240.0, 0.1], &[0.0, 0.3]], &distances, &values, GAP, 490.0, 1.0).unwrap();
     let nudges = [-1e-4, -1e-6, -1e-12, 0.0, 1e-12, 1e-6, 1e-4];
-    let x: Vec<f64> = (-300..300).flat_map(|x| nudges.map(|nudge| f64::from(x) + nudge)).collect();
+    let x: Vec<f64> = (-600..600).flat_map(|x| nudges.map(|nudge| f64::from(x) / 2.0 + nudge)).collect();
     let mut electrons = ElectronList::zeroed(x.len());
     (electrons.photons, electrons.x) = (vec![100; x.len()], x);
-    assert_matches_reference(electrons.view(), &psf, &WINDOW);
+    // The reach is where the last row begins, in its middle, where it ends, and some rows before it.
+    for (first, later_step) in [(0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.0, 0.5), (0.0, 0.75)] {
+        let later = (0..499).map(|row| first + 1.0 + f64::from(row) * later_step);
+        let distances: Vec<f64> = [first].into_iter().chain(later).collect();
+        let psf = SipmPsf::new([&[-240.0, 0.1], &[0.0, 0.3]], &distances, &values, GAP, 490.0, 1.0).unwrap();
+        assert_matches_reference(electrons.view(), &psf, &WINDOW);
+    }
+}
+
+#[test]
+fn a_track_that_leaves_and_enters_the_reach_of_sensors_lights_them_when_it_should() {
+    let (stream, timing) = (&mut stream(3), Timing { length: 2e5, ..WINDOW });
+    let along: Vec<f64> = (0..40).map(|sensor| 3.0 * f64::from(sensor) - 60.0).collect();
+    let values: Vec<f64> = (0..9 * 7).map(|_| between(stream, 0.0, 1e-3)).collect();
+    let distances: Vec<f64> = (0..9).map(f64::from).collect();
+    let psf = SipmPsf::new([&along, &[0.0; 40]], &distances, &values, GAP, RADIUS, 1.0).unwrap();
+    let mut track = awkward_electrons(stream, 20_000, &timing);
+    for (electron, &t) in track.t.iter().enumerate() {
+        track.x[electron] = 50.0 * (t / 9000.0).sin() + stream.normal();
+        track.y[electron] = 9.0 * (t / 2500.0).cos() + stream.normal();
+    }
+    assert_matches_reference(track.view(), &psf, &timing);
 }
 
 #[test]

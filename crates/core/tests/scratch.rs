@@ -30,3 +30,12 @@ fn nested_scratch_vectors_can_be_dropped() {
     drop(outer);
     assert!(kept_bytes() >= 10_000 * (24 + 8));
 }
+
+#[test]
+fn spares_do_not_pile_up_as_events_grow_or_come_from_other_threads() {
+    for size in (100_000..1_000_000).step_by(10_000) {
+        drop(Scratch::<u8>::with_capacity(size));
+        drop(Scratch::from(Vec::<u32>::with_capacity(size)));
+    }
+    assert!((1_000_000..1_250_000).contains(&kept_bytes()), "{}", kept_bytes());
+}

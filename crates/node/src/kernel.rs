@@ -8,7 +8,8 @@ use detsim_core::electrons::{ElectronList, Electrons};
 use detsim_core::random::Key;
 use detsim_core::s2::{self, Timing};
 use detsim_core::waveforms::{Counts, Waveforms};
-use napi::Env;
+use napi::bindgen_prelude::ToNapiValue;
+use napi::{Env, sys};
 use napi_derive::napi;
 
 #[napi(object)]
@@ -74,6 +75,19 @@ impl From<Counts> for NativeCounts {
     }
 }
 
+/// Takes the copy of the electrons back to the thread that made it, whose next call then reuses its memory.
+struct LightOf<T>(NativeElectrons, T);
+
+impl<T: ToNapiValue> ToNapiValue for LightOf<T> {
+    unsafe fn to_napi_value(
+        env: sys::napi_env,
+        Self(_electrons, light): Self,
+    ) -> napi::Result<sys::napi_value> {
+        // SAFETY: the caller vouches for the environment.
+        unsafe { T::to_napi_value(env, light) }
+    }
+}
+
 #[napi]
 impl Work {
     #[napi(ts_return_type = "Promise<NativeMeans>")]
@@ -86,12 +100,8 @@ impl Work {
     ) -> Promise<'env> {
         let table = table.get()?;
         self.start(env, move |compute| {
-            Ok(NativeMeans::from(s2::expected_waveforms(
-                electrons.view()?,
-                &*table,
-                &timing.into(),
-                compute,
-            )?))
+            let means = s2::expected_waveforms(electrons.view()?, &*table, &timing.into(), compute)?;
+            Ok(LightOf(electrons, NativeMeans::from(means)))
         })
     }
 
@@ -107,13 +117,8 @@ impl Work {
         let table = table.get()?;
         self.start(env, move |compute| {
             let key = Key::from_seed(whole("the seed", seed)? as u64);
-            Ok(NativeCounts::from(s2::sample_waveforms(
-                electrons.view()?,
-                &*table,
-                &timing.into(),
-                key,
-                compute,
-            )?))
+            let counts = s2::sample_waveforms(electrons.view()?, &*table, &timing.into(), key, compute)?;
+            Ok(LightOf(electrons, NativeCounts::from(counts)))
         })
     }
 

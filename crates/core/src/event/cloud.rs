@@ -4,6 +4,7 @@ use super::Physics;
 use crate::electrons::ElectronList;
 use crate::hits::{Hit, Volume};
 use crate::random::{Key, Stream};
+use crate::tables::index_below;
 use crate::{Result, limits};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -75,19 +76,26 @@ impl Cloud {
             let first = wave.start + block * BLOCK;
             let mut stream = key.child((first / BLOCK) as u64).stream();
             let gain_sigma = (physics.el_gain * physics.conde_policarpo_factor).sqrt();
-            let mut done = 0;
+            let (mut done, mut normals) = (0, [[0.0; 4]; 128]);
             for (hit, end) in &self.sources[self.sources.partition_point(|&(_, end)| end <= first)..] {
                 let z = hit.z.max(0.0);
                 let across = physics.transverse_diffusion * z.sqrt();
                 let arrival = hit.time + z / physics.drift_velocity;
                 let along = physics.longitudinal_diffusion * z.sqrt() / physics.drift_velocity;
                 let until = (end - first).min(x.len());
-                for electron in done..until {
-                    x[electron] = hit.x + across * stream.normal();
-                    y[electron] = hit.y + across * stream.normal();
-                    t[electron] = arrival + along * stream.normal();
-                    photons[electron] =
-                        ((physics.el_gain + gain_sigma * stream.normal() + 0.5) as i32).max(0);
+                for from in (done..until).step_by(normals.len()) {
+                    let (rows, gain) = (from..until.min(from + normals.len()), physics.el_gain);
+                    let normals = &mut normals[..rows.len()];
+                    stream.fill_normal(normals.as_flattened_mut());
+                    let (places, rest) = (
+                        x[rows.clone()].iter_mut().zip(&mut y[rows.clone()]),
+                        t[rows.clone()].iter_mut().zip(&mut photons[rows]),
+                    );
+                    for (((x, y), (t, photons)), normal) in places.zip(rest).zip(normals) {
+                        (*x, *y) = (hit.x + across * normal[0], hit.y + across * normal[1]);
+                        *t = arrival + along * normal[2];
+                        *photons = index_below(gain + gain_sigma * normal[3] + 0.5, 1 << 31) as i32;
+                    }
                 }
                 done = until;
                 if done == x.len() {

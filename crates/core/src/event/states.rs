@@ -39,6 +39,14 @@ enum AtGate {
     Drawn(Cloud, Physics, Key),
 }
 
+impl Drop for AtGate {
+    fn drop(&mut self) {
+        if let Self::Listed(list) = self {
+            list.recycle();
+        }
+    }
+}
+
 /// The electrons at the gate of the EL gap.
 pub struct Drifted {
     pub deposits: Deposits,
@@ -91,7 +99,11 @@ impl Drifted {
             let wave = first..self.count().min(first + WAVE);
             match &self.electrons {
                 AtGate::Listed(list) => visit(index, list.view().slice(wave))?,
-                AtGate::Drawn(cloud, physics, key) => visit(index, cloud.drift(wave, physics, *key).view())?,
+                AtGate::Drawn(cloud, physics, key) => {
+                    let mut list = cloud.drift(wave, physics, *key);
+                    visit(index, list.view())?;
+                    list.recycle();
+                }
             }
         }
         Ok(())

@@ -77,6 +77,14 @@ impl Stream {
         self.0.sample(StandardNormal)
     }
 
+    /// As many calls of [`Self::normal`], but quicker.
+    pub fn fill_normal(&mut self, draws: &mut [f64]) {
+        // Nothing else samples through two references, so the sampler is inlined and the state stays in registers.
+        let mut state = self.0.clone();
+        draws.fill_with(|| rand_distr::Distribution::sample(&StandardNormal, &mut &mut state));
+        self.0 = state;
+    }
+
     /// Exponential with mean 1.
     #[inline]
     pub fn exponential(&mut self) -> f64 {

@@ -1,7 +1,10 @@
 use super::Binning;
 use crate::electrons::Electrons;
 use crate::lit_bins::LitBins;
+use crate::scratch::Scratch;
 use crate::tables::{Geometry, index_below};
+use fearless_simd::{Level, dispatch};
+use std::ops::RangeInclusive;
 
 /// An electron that may give light.
 #[derive(Clone, Copy)]
@@ -13,29 +16,37 @@ pub struct Arrival {
     pub photons: f64,
 }
 
-pub(super) type Lit = LitBins<8>;
+pub(crate) type Lit = LitBins<8>;
 
 /// The bins that the electrons can light.
-pub(super) fn lit_by(electrons: Electrons, geometry: &Geometry, binning: &Binning) -> Lit {
+pub(super) fn lit_by(electrons: Electrons, geometry: &Geometry, binning: &Binning, level: Level) -> Lit {
     let crossing = (binning.slice_duration * geometry.slices as f64).ceil() + 1.0;
-    // Those outside the window count at its ends, which at worst lights a few bins for nothing.
-    let anchor = |&time: &f64| index_below(binning.phase(time), binning.bins) as u32;
     let times = if binning.bins == 0 { &[] } else { electrons.t };
-    let (first, last) = times.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), &time| {
-        (if time < first { time } else { first }, if time > last { time } else { last })
-    });
-    let span = (!times.is_empty()).then(|| anchor(&first)..=anchor(&last));
+    let mut anchors = Scratch::filled(times.len(), 0);
+    let span = dispatch!(level, _ => find_anchors(times, *binning, &mut anchors));
     // Rounding the shares down can put the first of them one bin before the arrival.
-    LitBins::around(times.iter().map(anchor), span, [1, crossing as usize], binning.bins)
+    LitBins::around(anchors.iter().copied(), span, [1, crossing as usize], binning.bins)
+}
+
+/// Finds the bin of each time, and gives their range.
+#[inline(always)]
+fn find_anchors(times: &[f64], binning: Binning, anchors: &mut [u32]) -> Option<RangeInclusive<u32>> {
+    let (mut first, mut last) = (u32::MAX, 0);
+    for (anchor, &time) in anchors.iter_mut().zip(times) {
+        // Those outside the window count at its ends, which at worst lights a few bins for nothing.
+        *anchor = index_below(binning.phase(time), binning.bins) as u32;
+        (first, last) = (first.min(*anchor), last.max(*anchor));
+    }
+    (first <= last).then_some(first..=last)
 }
 
 /// Some electrons, with the slots in which their light is summed.
 #[derive(Clone, Copy)]
 pub struct Arrivals<'a> {
-    pub(super) electrons: Electrons<'a>,
-    pub(super) geometry: Geometry,
-    pub(super) binning: Binning,
-    pub(super) lit: &'a Lit,
+    pub(crate) electrons: Electrons<'a>,
+    pub(crate) geometry: Geometry,
+    pub(crate) binning: Binning,
+    pub(crate) lit: &'a Lit,
 }
 
 impl Arrivals<'_> {

@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod expected;
+mod gather;
 mod reference;
 mod sampled;
 mod timing;

@@ -5,6 +5,7 @@ use super::expected::map_expectation;
 use super::{Arrivals, Binning, Timing};
 use crate::electrons::Electrons;
 use crate::random::{Key, Stream, poisson_lanes};
+use crate::scratch::{self, Scratch};
 use crate::tables::{LightTable, Thinning};
 use crate::waveforms::{Counts, Photoelectron};
 use crate::{Compute, Result};
@@ -17,6 +18,7 @@ const MOST_CANDIDATES: f64 = 4e6;
 /// The cost of drawing one bin, in candidates.
 const BIN_COST: f64 = 0.25;
 
+/// Both give exactly the same distribution, but not the same counts.
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
     /// Draws each photoelectron: quick when they are fewer than the bins or the electron-sensor pairs.
@@ -25,6 +27,26 @@ pub enum Method {
     Bins,
 }
 
+/// Independent counts, Poisson(mean) in each bin, about the means of [`super::expected_waveforms`].
+///
+/// ```
+/// use detsim_core::Compute;
+/// use detsim_core::electrons::Electrons;
+/// use detsim_core::random::Key;
+/// use detsim_core::s2::{Timing, sample_waveforms};
+/// use detsim_core::tables::{PmtTable, PointRows};
+///
+/// let rows = PointRows { x: &[0.0], y: &[0.0], sensors: 1, values: &[0.01] };
+/// let table = PmtTable::new(rows, [10.0, 10.0], 6.0, 100.0, 1.0)?;
+/// let timing = Timing { el_drift_velocity: 2.5e-3, bin_width: 25.0, start: 0.0, length: 10_000.0 };
+/// let electron = Electrons::checked(&[0.0], &[0.0], &[2000.0], &[1_000_000])?;
+/// let draw = |seed| sample_waveforms(electron, &table, &timing, Key::from_seed(seed), &Compute::default());
+///
+/// // The total is Poisson(10 000), whose standard deviation is 100.
+/// assert!(draw(1)?.total().abs_diff(10_000) < 400);
+/// assert!(draw(1)? == draw(1)? && draw(1)? != draw(2)?);
+/// # Ok::<(), detsim_core::Error>(())
+/// ```
 pub fn sample_waveforms(
     electrons: Electrons,
     table: &dyn LightTable,
@@ -58,7 +80,8 @@ struct Sampler<'a> {
 impl Sampler<'_> {
     fn sample(&self, electrons: Electrons, key: Key) -> Result<Counts> {
         let geometry = *self.table.geometry();
-        let lit = std::cell::LazyCell::new(|| lit_by(electrons, &geometry, &self.binning));
+        let lit =
+            std::cell::LazyCell::new(|| lit_by(electrons, &geometry, &self.binning, self.compute.level));
         if let Some(thinning) = self.table.thinning() {
             let candidates = electrons.total_photons() as f64 * thinning.candidates_per_photon();
             let per_sensor = candidates / geometry.sensors as f64;
@@ -81,7 +104,7 @@ impl Sampler<'_> {
         }
         let arrivals = Arrivals { electrons, geometry, binning: self.binning, lit: &lit };
         map_expectation(arrivals, self.table, self.compute, |tile, means| {
-            poisson_lanes(&means, &mut key.child(tile as u64).stream(), self.compute.level)
+            poisson_lanes(&means, key.child(tile as u64).stream(), self.compute.level)
         })
     }
 
@@ -96,7 +119,9 @@ impl Sampler<'_> {
                 drawn
             })
             .collect();
-        Ok(Counts::from_photoelectrons(blocks.concat(), self.table.geometry().sensors, self.binning.bins))
+        let mut drawn = scratch::take(blocks.iter().map(Vec::len).sum());
+        blocks.into_iter().for_each(|block| drawn.extend(block));
+        Ok(Counts::from_photoelectrons(drawn, self.table.geometry().sensors, self.binning.bins))
     }
 
     fn draw_block(
@@ -114,15 +139,14 @@ impl Sampler<'_> {
             self.draw_block(thinning, first, stream, drawn);
             return self.draw_block(thinning, second, stream, drawn);
         }
+        let (geometry, binning) = (*self.table.geometry(), self.binning);
+        // Going through the electrons in order brings them into the cache for the candidates, which come in none.
+        let phase =
+            |((&x, &y), &t)| if geometry.is_active(x, y) { binning.phase(t) } else { f64::NEG_INFINITY };
+        let phases: Scratch<f64> = electrons.x.iter().zip(electrons.y).zip(electrons.t).map(phase).collect();
         let detections = thinning.thin(electrons, brightest, stream);
-
-        let (geometry, binning) = (self.table.geometry(), &self.binning);
-        // Going through the electrons in order spares each detection three cache misses.
-        let phases: Vec<f64> = (electrons.x.iter().zip(electrons.y).zip(electrons.t))
-            .map(|((&x, &y), &t)| if geometry.is_active(x, y) { binning.phase(t) } else { f64::NEG_INFINITY })
-            .collect();
         drawn.reserve(detections.len());
-        drawn.extend(detections.into_iter().filter_map(|detection| {
+        drawn.extend(detections.iter().filter_map(|detection| {
             let share = if binning.shares > 1 { stream.below(binning.shares as u32) } else { 0 };
             let deposit = binning.deposit_bin(phases[detection.electron as usize], detection.slice.into())?;
             Some(Photoelectron {

@@ -2,8 +2,10 @@ use crate::error::{require_non_negative, require_positive};
 use crate::tables::Geometry;
 use crate::{Result, ensure, limits};
 
+/// The window in which light is recorded: ⌈`length` / `bin_width`⌉ bins from `start`. Times are in ns.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing {
+    /// In mm/ns.
     pub el_drift_velocity: f64,
     pub bin_width: f64,
     pub start: f64,

@@ -17,9 +17,10 @@ use crate::electrons::Electrons;
 use crate::error::require_positive;
 use crate::random::Stream;
 use crate::s2::Arrivals;
+use crate::scratch::Scratch;
 use crate::{Compute, Result, ensure, limits};
 
-/// The EL region that a table describes.
+/// The EL region that a table describes. The gap and the radius are in mm.
 #[derive(Clone, Copy, Debug)]
 pub struct Geometry {
     pub sensors: usize,
@@ -109,7 +110,7 @@ pub trait Thinning: Sync {
 
     /// Draws candidates as if every electron had made `brightest` photons, and keeps its share of them.
     /// Electrons outside the active radius may be answered in any way.
-    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection>;
+    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Scratch<Detection>;
 }
 
 /// IC takes a value above 1 as a mean like any other. This bound only keeps every sum finite.
@@ -152,23 +153,24 @@ fn column_at(cumulative: &[f64], level: f64) -> usize {
     cumulative.partition_point(|&sum| sum <= level)
 }
 
-/// `Vec::retain` without a branch, which would be a coin toss here.
+/// `Vec::retain_mut` without a branch, which would be a coin toss here.
 #[inline]
-fn keep_if<T: Copy>(items: &mut Vec<T>, keep: impl Fn(&T) -> bool) {
-    let mut kept = 0;
-    for at in 0..items.len() {
-        let item = items[at];
-        items[kept] = item;
-        kept += usize::from(keep(&item));
+fn keep_if<T: Copy>(items: &mut Vec<T>, keep: impl Fn(&mut T) -> bool) {
+    let (mut kept, all) = (0, &mut items[..]);
+    for at in 0..all.len() {
+        let mut item = all[at];
+        let is_kept = keep(&mut item);
+        all[kept] = item;
+        kept += usize::from(is_kept);
     }
     items.truncate(kept);
 }
 
 /// Rounds down into `0..count`, for a count of at most 2³¹. NaN gives 0.
-#[inline]
+#[inline(always)]
 pub(crate) fn index_below(value: f64, count: usize) -> usize {
-    let (last, from_zero) = ((count - 1) as i32 as f64, if value > 0.0 { value } else { 0.0 });
-    // SAFETY: the comparisons leave a number from 0 to `last`, which is an i32. The checked cast is
+    let last = count.saturating_sub(1).min(i32::MAX as usize) as i32 as f64;
+    // SAFETY: `max` drops NaN, so this is a number from 0 to `last`, which is an i32. The checked cast is
     // several times slower, and this is the inner loop of every table.
-    unsafe { (if from_zero < last { from_zero } else { last.max(0.0) }).to_int_unchecked::<i32>() as usize }
+    unsafe { value.max(0.0).min(last).to_int_unchecked::<i32>() as usize }
 }

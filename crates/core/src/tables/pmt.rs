@@ -9,8 +9,10 @@ use crate::electrons::Electrons;
 use crate::error::{require_equal_lengths, require_finite, require_positive};
 use crate::random::Stream;
 use crate::s2::Arrivals;
+use crate::scratch::Scratch;
 use crate::{Compute, Result, ensure, limits};
 use fearless_simd::dispatch;
+use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
 /// Points in the xy plane with a value for each sensor, row by row.
@@ -63,7 +65,7 @@ impl Axis {
         Ok(Self { first, pitch, nodes_per_mm: 1.0 / pitch, nodes: nodes.max(1) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn nearest(&self, position: f64) -> usize {
         index_below((position - self.first) * self.nodes_per_mm + 0.5, self.nodes)
     }
@@ -73,6 +75,21 @@ impl Axis {
     }
 }
 
+/// The PMTs' S2 table, with the whole gap as one slice.
+///
+/// A position goes to the nearest node of the lattice through the table's points, and a node has the row of
+/// the point nearest to it: value(x, y, sensor) = ratio × row(node(x, y))\[sensor\].
+///
+/// ```
+/// use detsim_core::tables::{LightTable, PmtTable, PointRows};
+///
+/// let rows = PointRows { x: &[0.0, 20.0], y: &[0.0, 0.0], sensors: 2, values: &[0.1, 0.2, 0.3, 0.4] };
+/// let table = PmtTable::new(rows, [20.0, 20.0], 6.0, 100.0, 0.5)?;
+/// assert_eq!(table.value(9.0, 0.0, 1, 0), 0.5 * 0.2);
+/// // No point lies at the node (80, 40), so it has the row of (20, 0).
+/// assert_eq!(table.value(75.0, 33.0, 1, 0), 0.5 * 0.4);
+/// # Ok::<(), detsim_core::Error>(())
+/// ```
 pub struct PmtTable {
     geometry: Geometry,
     x: Axis,
@@ -84,6 +101,7 @@ pub struct PmtTable {
 }
 
 impl PmtTable {
+    /// The pitches in x and y, the EL gap and the active radius are in mm. `ratio` is the data/MC ratio.
     pub fn new(rows: PointRows, pitch: [f64; 2], gap: f64, radius: f64, ratio: f64) -> Result<Self> {
         let geometry = Geometry::new(rows.sensors, 1, gap, radius)?;
         require_ratio(ratio)?;
@@ -111,9 +129,43 @@ impl PmtTable {
 
     #[inline]
     fn row(&self, x: f64, y: f64) -> u32 {
-        self.row_of_node[self.x.nearest(x) * self.y.nodes + self.y.nearest(y)]
+        self.row_of_node[self.node(x, y) as usize]
+    }
+
+    #[inline(always)]
+    fn node(&self, x: f64, y: f64) -> u32 {
+        self.x.nearest(x) as u32 * self.y.nodes as u32 + self.y.nearest(y) as u32
+    }
+
+    /// The arithmetic of a few electrons is done in vectors, and then their look-ups one by one.
+    #[inline(always)]
+    fn deposits(&self, Arrivals { electrons, binning, lit, .. }: Arrivals) -> Scratch<Deposit> {
+        const FEW: usize = 256;
+        const NO_LIGHT: u32 = u32::MAX;
+        let (mut deposits, mut nodes, mut bins) =
+            (Scratch::with_capacity(electrons.len()), [0; FEW], [0; FEW]);
+        for first in (0..electrons.len()).step_by(FEW) {
+            let Electrons { x, y, t, photons } = electrons.slice(first..electrons.len().min(first + FEW));
+            for ((node, bin), ((&x, &y), &t)) in nodes.iter_mut().zip(&mut bins).zip(x.iter().zip(y).zip(t)) {
+                let time = binning.deposit_time(binning.phase(t), 0);
+                let is_lit =
+                    self.geometry.is_active(x, y) & (time >= 0.0) & (time < binning.bins as u32 as f64);
+                *node = self.node(x, y);
+                *bin = if is_lit { index_below(time, binning.bins) as u32 } else { NO_LIGHT };
+            }
+            for ((&node, &bin), &photons) in nodes.iter().zip(&bins).zip(photons) {
+                if bin != NO_LIGHT {
+                    let row = self.row_of_node[node as usize];
+                    deposits.push(Deposit { row, slot: lit.slot(bin), photons: photons.into() });
+                }
+            }
+        }
+        deposits
     }
 }
+
+/// Electrons that one thread turns into deposits at a time.
+const STRETCH: usize = 1 << 14;
 
 struct Deposit {
     row: u32,
@@ -136,19 +188,16 @@ impl LightTable for PmtTable {
     }
 
     fn accumulator<'a>(&'a self, arrivals: Arrivals<'a>, compute: &'a Compute) -> Accumulator<'a> {
-        let mut deposits = Vec::with_capacity(arrivals.most());
-        arrivals.iter().for_each(|arrival| {
-            if let Some(slot) = arrivals.slot(arrival.phase, 0) {
-                deposits.push(Deposit {
-                    row: self.row(arrival.x, arrival.y),
-                    slot,
-                    photons: arrival.photons,
-                });
+        let stretch = |first: usize| {
+            let electrons = arrivals.electrons.slice(first..arrivals.most().min(first + STRETCH));
+            dispatch!(compute.level, _ => self.deposits(Arrivals { electrons, ..arrivals }))
+        };
+        let stretches: Vec<_> = (0..arrivals.most()).into_par_iter().step_by(STRETCH).map(stretch).collect();
+        Box::new(move |tile, slots| {
+            for deposits in &stretches {
+                dispatch!(compute.level, _ => add_rows(deposits, &self.tiles[tile], slots));
             }
-        });
-        Box::new(
-            move |tile, slots| dispatch!(compute.level, _ => add_rows(&deposits, &self.tiles[tile], slots)),
-        )
+        })
     }
 
     fn thinning(&self) -> Option<&dyn Thinning> {
@@ -175,9 +224,9 @@ impl Thinning for PmtTable {
         0.01
     }
 
-    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection> {
+    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Scratch<Detection> {
         const REJECTED: u16 = 1;
-        let aims: Vec<(u32, i32)> = (electrons.x.iter().zip(electrons.y).zip(electrons.photons))
+        let aims: Scratch<(u32, i32)> = (electrons.x.iter().zip(electrons.y).zip(electrons.photons))
             .map(|((&x, &y), &photons)| (self.row(x, y), photons))
             .collect();
         let bound = self.largest_value * brightest;
@@ -191,7 +240,7 @@ impl Thinning for PmtTable {
             let slice = if uniform * bound < value * f64::from(photons) { 0 } else { REJECTED };
             Detection { electron, sensor: sensor as u16, slice }
         };
-        let mut detections = (0..candidates).map(candidate).collect();
+        let mut detections: Scratch<Detection> = (0..candidates).map(candidate).collect();
         keep_if(&mut detections, |detection| detection.slice != REJECTED);
         detections
     }

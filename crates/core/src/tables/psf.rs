@@ -11,6 +11,7 @@ use crate::electrons::Electrons;
 use crate::error::require_equal_lengths;
 use crate::random::Stream;
 use crate::s2::Arrivals;
+use crate::scratch::Scratch;
 use crate::{Compute, Result, ensure};
 
 /// Evenly spaced distances. Row `count` stands for everything beyond the last.
@@ -58,6 +59,20 @@ impl Rings {
     }
 }
 
+/// The SiPMs' point spread function, placed on their positions.
+///
+/// At a distance d in xy from a sensor, value(sensor, k) = ratio × row(⌊d / step⌋)\[k\] / n, since each of the
+/// n slices makes 1 / n of the photons. It is zero beyond the last distance.
+///
+/// ```
+/// use detsim_core::tables::{LightTable, SipmPsf};
+///
+/// let by_distance_and_slice = [0.4, 0.8, 0.2, 0.3, 0.1, 0.1];
+/// let psf = SipmPsf::new([&[0.0], &[0.0]], &[0.0, 4.0, 8.0], &by_distance_and_slice, 6.0, 100.0, 1.0)?;
+/// // 5 mm away is in the second row, and 9 mm is out of reach.
+/// assert_eq!([psf.value(3.0, 4.0, 0, 1), psf.value(9.0, 0.0, 0, 1)], [0.3 / 2.0, 0.0]);
+/// # Ok::<(), detsim_core::Error>(())
+/// ```
 pub struct SipmPsf {
     pub(super) geometry: Geometry,
     pub(super) positions: Vec<[f64; 2]>,
@@ -71,6 +86,7 @@ pub struct SipmPsf {
 
 impl SipmPsf {
     /// `values` holds a row for each distance, with the chance of detection for a photon made in each slice.
+    /// Lengths are in mm, and `ratio` is the data/MC ratio.
     pub fn new(
         [sensor_x, sensor_y]: [&[f64]; 2],
         distances: &[f64],
@@ -151,28 +167,33 @@ impl Thinning for SipmPsf {
         0.025
     }
 
-    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Vec<Detection> {
+    fn thin(&self, electrons: Electrons, brightest: f64, stream: &mut Stream) -> Scratch<Detection> {
         // Short loops without unpredictable branches let the processor overlap their cache misses.
         let expected = (self.candidates_per_photon() * brightest * electrons.len() as f64) as usize;
         let (mut candidates, mut detections) =
-            (Vec::with_capacity(expected / 2), Vec::with_capacity(expected / 2));
+            (Scratch::with_capacity(expected / 2), Scratch::with_capacity(expected / 2));
+        let (rings, slices) = (self.rings, self.geometry.slices);
         for layer in &self.layers {
-            candidates.clear();
             layer.propose(electrons, brightest, stream, &mut candidates);
-            keep_if(&mut candidates, Candidate::is_alive);
-            for candidate in &mut candidates {
-                let at = candidate.electron as usize;
-                let row = self.row(electrons.x[at], electrons.y[at], usize::from(candidate.sensor));
-                candidate.row = row as u32;
-                candidate.alive =
-                    candidate.level < layer.filled(self.totals[row]) * f64::from(electrons.photons[at]);
+            for Candidate { electron, sensor, index, .. } in candidates.iter_mut() {
+                let [x, y] = self.positions[usize::from(*sensor)];
+                *index = rings.row(electrons.x[*electron as usize] - x, electrons.y[*electron as usize] - y)
+                    as u32;
             }
-            keep_if(&mut candidates, Candidate::is_alive);
+            keep_if(&mut candidates, |&mut Candidate { level, electron, index: row, .. }| {
+                level
+                    < layer.filled(self.totals[row as usize])
+                        * f64::from(electrons.photons[electron as usize])
+            });
 
-            let slices = self.geometry.slices;
-            detections.extend(candidates.iter().map(|&Candidate { electron, sensor, row, .. }| {
-                let cumulative = &self.cumulative[row as usize * slices..][..slices];
-                let slice = column_at(cumulative, stream.uniform() * cumulative[slices - 1]).min(slices - 1);
+            let mut in_registers = stream.clone();
+            for Candidate { level, index: row, .. } in candidates.iter_mut() {
+                *level = in_registers.uniform() * self.totals[*row as usize];
+            }
+            *stream = in_registers;
+            detections.extend(candidates.iter().map(|&Candidate { electron, sensor, index: row, level }| {
+                let slice =
+                    column_at(&self.cumulative[row as usize * slices..][..slices], level).min(slices - 1);
                 Detection { electron, sensor, slice: slice as u16 }
             }));
         }

@@ -4,8 +4,8 @@
 //! can list, for each cell, the few sensors that it may reach. A candidate picks an electron and a place in
 //! its list; lists count as long as the longest, which makes the rate the same everywhere.
 
-use super::index_below;
 use super::psf::Rings;
+use super::{index_below, keep_if};
 use crate::electrons::Electrons;
 use crate::random::Stream;
 use rayon::prelude::*;
@@ -14,12 +14,18 @@ const CELLS_PER_RADIUS: f64 = 3.0;
 const MOST_CELLS_PER_SIDE: f64 = 256.0;
 const MOST_LAYERS: usize = 32;
 
-pub(super) struct Layer {
-    floor: f64,
-    height: f64,
+/// Square cells, `side` of them along each axis.
+#[derive(Clone, Copy)]
+struct Grid {
     origin: [f64; 2],
     cells_per_mm: f64,
     side: usize,
+}
+
+pub(super) struct Layer {
+    floor: f64,
+    height: f64,
+    grid: Grid,
     /// Cell `c` lists `sensors[starts[c]..starts[c + 1]]`.
     starts: Vec<u32>,
     sensors: Vec<u16>,
@@ -31,15 +37,10 @@ pub(super) struct Candidate {
     /// It is kept if this lies under the PSF's part in the layer, times the electron's photons.
     pub level: f64,
     pub electron: u32,
-    pub row: u32,
+    /// At first its cell of the grid, and later its row of the PSF.
+    pub index: u32,
+    /// At first its place in the cell's list.
     pub sensor: u16,
-    pub alive: bool,
-}
-
-impl Candidate {
-    pub fn is_alive(&self) -> bool {
-        self.alive
-    }
 }
 
 /// The lower corner and the side of a square that holds every sensor.
@@ -87,7 +88,7 @@ impl Layer {
         size_of_val(&self.starts[..]) + size_of_val(&self.sensors[..])
     }
 
-    /// A candidate is alive if the place that it drew in its list holds a sensor.
+    /// Fills `out` with the candidates whose place in their cell's list holds a sensor.
     pub fn propose(
         &self,
         electrons: Electrons,
@@ -95,16 +96,27 @@ impl Layer {
         stream: &mut Stream,
         out: &mut Vec<Candidate>,
     ) {
-        let count = stream.poisson(self.candidates_per_photon() * brightest * electrons.len() as f64);
+        let count =
+            stream.poisson(self.candidates_per_photon() * brightest * electrons.len() as f64) as usize;
+        let Self { height, longest_list, grid, .. } = *self;
+        let mut in_registers = stream.clone();
+        out.clear();
         out.extend((0..count).map(|_| {
             let (electron, place, uniform) =
-                stream.two_below_and_uniform(electrons.len() as u32, self.longest_list);
-            let (x, y) = (electrons.x[electron as usize], electrons.y[electron as usize]);
-            let cell = self.cell_along(0, x) * self.side + self.cell_along(1, y);
-            let place = self.starts[cell] + place;
-            let (sensor, alive) = (self.sensors[place as usize], place < self.starts[cell + 1]);
-            Candidate { level: uniform * self.height * brightest, electron, row: 0, sensor, alive }
+                in_registers.two_below_and_uniform(electrons.len() as u32, longest_list);
+            Candidate { level: uniform * height * brightest, electron, index: 0, sensor: place as u16 }
         }));
+        *stream = in_registers;
+        for Candidate { electron, index, .. } in out.iter_mut() {
+            let (x, y) = (electrons.x[*electron as usize], electrons.y[*electron as usize]);
+            *index = (grid.cell_along(0, x) * grid.side + grid.cell_along(1, y)) as u32;
+        }
+        let (starts, sensors) = (&self.starts[..], &self.sensors[..]);
+        keep_if(out, |Candidate { index: cell, sensor, .. }| {
+            let place = starts[*cell as usize] + u32::from(*sensor);
+            *sensor = sensors[place as usize];
+            place < starts[*cell as usize + 1]
+        });
     }
 
     /// The part of a PSF value that lies in this layer; negative if there is none.
@@ -120,12 +132,11 @@ impl Layer {
         let extent = span + 2.0 * radius;
         let cell = (radius / CELLS_PER_RADIUS).max(extent / MOST_CELLS_PER_SIDE);
         let side = (extent / cell) as usize + 1;
+        let grid = Grid { origin: corner.map(|along| along - radius), cells_per_mm: 1.0 / cell, side };
         let mut layer = Self {
             floor,
             height: top - floor,
-            origin: corner.map(|along| along - radius),
-            cells_per_mm: 1.0 / cell,
-            side,
+            grid,
             starts: Vec::new(),
             sensors: Vec::new(),
             longest_list: 0,
@@ -134,12 +145,12 @@ impl Layer {
         let mut reached = Vec::new();
         let mut next = vec![0u32; side * side + 1];
         for (sensor, &[x, y]) in positions.iter().enumerate() {
-            for column in layer.cell_along(0, x - radius)..=layer.cell_along(0, x + radius) {
-                let left = layer.origin[0] + column as f64 * cell;
+            for column in grid.cell_along(0, x - radius)..=grid.cell_along(0, x + radius) {
+                let left = grid.origin[0] + column as f64 * cell;
                 let gap = (left - x).max(x - left - cell).max(0.0);
                 let half_chord = (radius * radius - gap * gap).max(0.0).sqrt();
-                let first = column * side + layer.cell_along(1, y - half_chord);
-                let cells = first..column * side + layer.cell_along(1, y + half_chord) + 1;
+                let first = column * side + grid.cell_along(1, y - half_chord);
+                let cells = first..column * side + grid.cell_along(1, y + half_chord) + 1;
                 next[cells.clone()].iter_mut().for_each(|count| *count += 1);
                 reached.push((sensor as u16, cells));
             }
@@ -160,7 +171,9 @@ impl Layer {
         }
         layer
     }
+}
 
+impl Grid {
     /// A point off the grid gets the nearest cell; it is beyond the radius of all that cell's sensors.
     #[inline]
     fn cell_along(&self, axis: usize, position: f64) -> usize {

@@ -24,6 +24,18 @@ impl Axis {
     }
 }
 
+/// Photoelectrons in each PMT per photon of S1: the row at the nearest of the table's x, of its y and of its z,
+/// the lower on a tie. Lengths are in mm.
+///
+/// ```
+/// use detsim_core::tables::{PointRows, S1Table};
+///
+/// let rows = PointRows { x: &[0.0, 0.0], y: &[0.0, 0.0], sensors: 2, values: &[0.125, 0.25, 0.25, 0.5] };
+/// let table = S1Table::new(rows, &[0.0, 500.0], 200.0)?;
+/// let total_at = |z| table.row(30.0, 40.0, z).map(|row| row.total());
+/// assert_eq!([250.0, 251.0, 501.0].map(total_at), [Some(0.375), Some(0.75), None]);
+/// # Ok::<(), detsim_core::Error>(())
+/// ```
 pub struct S1Table {
     sensors: usize,
     radius: f64,

@@ -79,7 +79,9 @@ fn cut_in_place(mut counts: Counts, bins: &Range<i64>) -> Counts {
     let length = (bins.end - bins.start) as u32;
     let shift = |bin: u32| bin.wrapping_sub(bins.start as u32);
     if counts.bin.iter().fold(false, |outside, &bin| outside | (shift(bin) >= length)) {
-        return counts.cut(bins);
+        let part = counts.cut(bins);
+        counts.recycle();
+        return part;
     }
     counts.bin.iter_mut().for_each(|bin| *bin = shift(*bin));
     counts.bins = length as usize;

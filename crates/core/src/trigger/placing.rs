@@ -3,6 +3,7 @@
 use super::Readout;
 use super::readout::whole_bins;
 use crate::lit_bins::LitBins;
+use crate::scratch::Scratch;
 use crate::waveforms::Counts;
 use crate::{Error, Result};
 use std::ops::Range;
@@ -25,8 +26,15 @@ pub fn trigger_bins(pmt: &Counts, readout: &Readout) -> Vec<u32> {
     let (first, last) =
         (by_sensor().filter_map(<[_]>::first).min(), by_sensor().filter_map(<[_]>::last).max());
     let span = first.zip(last).map(|(&first, &last)| first..=last);
-    let lit = LitBins::<PAGE>::around(pmt.bin.iter().copied(), span, [0, 0], pmt.bins);
-    let mut sums = vec![0u32; lit.slots()];
+    let lit = match span.clone().filter(|span| ((span.end() - span.start()) as usize) < pmt.bin.len()) {
+        // Dense light is not worth a search for dark pages.
+        Some(all) => {
+            LitBins::<PAGE>::around(all.clone().step_by(PAGE).chain([*all.end()]), span, [0, 0], pmt.bins)
+        }
+        None => LitBins::<PAGE>::around(pmt.bin.iter().copied(), span, [0, 0], pmt.bins),
+    };
+    let mut sums = Scratch::filled(lit.slots(), 0u32);
+    let sums = &mut sums[..];
     for (&bin, &count) in pmt.bin.iter().zip(&pmt.value) {
         let sum = &mut sums[lit.slot(bin) as usize];
         *sum = sum.saturating_add(count);

@@ -5,6 +5,7 @@ use super::layout::{ArrayLayout, ArrayRow, Layout, Packed, Piece};
 use crate::codec::{Chunk, Compression, deflate_sparse};
 use detsim_core::buffer::Buffer;
 use detsim_core::filter::Filter;
+use detsim_core::scratch::Scratch;
 use detsim_core::waveforms::Counts;
 use std::ops::Range;
 
@@ -57,7 +58,7 @@ fn pack_plane(counts: &Counts, compression: Compression) -> Vec<([usize; 2], Pie
     // What is left of each sensor that has light in the buffer.
     let mut left: Vec<(usize, Range<usize>)> =
         (0..sensors).map(|sensor| (sensor, counts.entries(sensor))).collect();
-    let (mut chunks, mut lit) = (Vec::new(), Vec::with_capacity(counts.bin.len().min(sensors * width)));
+    let (mut chunks, mut lit) = (Vec::new(), Scratch::with_capacity(counts.bin.len().min(sensors * width)));
     loop {
         left.retain(|(_, entries)| !entries.is_empty());
         let Some(earliest) = left.iter().map(|(_, entries)| counts.bin[entries.start]).min() else {
@@ -74,7 +75,7 @@ fn pack_plane(counts: &Counts, compression: Compression) -> Vec<([usize; 2], Pie
             entries.start += taken;
         }
         let piece = match compression {
-            Compression::None => Piece::Uncompressed(lit.clone()),
+            Compression::None => Piece::Uncompressed(lit.to_vec()),
             _ => Piece::Stored(compress_sparse(&lit, sensors * width, compression)),
         };
         chunks.push(([0, start], piece));
