@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { escapePath } from "detsim";
+import { escapePath, formatConfig, modelHypathiaConfig } from "detsim";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { scratchFolder } from "../support/data.js";
 import {
@@ -7,6 +7,7 @@ import {
   expectEqualToOneRun,
   partialsIn,
   production,
+  readIndependently,
   SLOW,
   until,
   writerOf,
@@ -167,4 +168,18 @@ test("a job is found and recorded although a wrapper of sbatch hides its id", as
   expect(jobs).toEqual([cluster.ask("squeue", "--noheader", "--format=%F")]);
   cluster.ask("scancel", ...jobs);
   await cluster.drained();
+});
+
+test("a joined batch runs with no environment, and equals one run", async () => {
+  const p = await onCluster([2, 1]);
+  const peaks = { s2_tmin: 0, s2_lmin: 40 };
+  writeFileSync(p.at("hypathia.conf"), formatConfig(modelHypathiaConfig("new", peaks)));
+  const flags = ["--hypathia", "hypathia.conf", "--seed", "1", "-i", p.at("hits/*")];
+  p.submit(...flags, "--sbatch=--export=NONE");
+  await cluster.drained();
+  p.succeed("merge", "out", "-o", "merged.h5");
+  p.succeed("run", "run.conf", ...flags, "-o", "whole.h5");
+  const whole = readIndependently(p.at("whole.h5"));
+  expect(whole["/Run/events"]).toHaveLength(3);
+  expect(readIndependently(p.at("merged.h5"))).toEqual(whole);
 });

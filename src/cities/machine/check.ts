@@ -25,8 +25,6 @@ export interface CheckReport {
     readonly events: number;
     readonly start: number;
     readonly stop: number;
-    /** The positions of buffers that belong to the same event as the one before, if there are any. */
-    readonly continuing?: readonly number[];
   }[];
   /** The files of the detector and of the tables. */
   readonly apparatusFiles: readonly string[];
@@ -93,10 +91,10 @@ async function drain(
 
 function withinRange(files: readonly Addon.NativeInputFile[], range: EventRange): CheckReport["inputs"] {
   let before = 0;
-  return files.map(({ name, events, continuing }) => {
+  return files.map(({ name, events }) => {
     const within = (position: number) => Math.max(0, Math.min(events, position - before));
     const [start, stop] = [within(range.start), within(range.stop ?? Number.POSITIVE_INFINITY)];
     before += events;
-    return { path: name, events, start, stop, ...(continuing.length > 0 && { continuing }) };
+    return { path: name, events, start, stop };
   });
 }

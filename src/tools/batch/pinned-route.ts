@@ -11,6 +11,7 @@ import {
 } from "../../cities/config/index.js";
 import type { Route } from "../../cities/route.js";
 import { BUILT_IN_PREFIX, builtInNamed } from "../../detector/built-in.js";
+import { MODEL_PREFIX, modelledDetector } from "../../detector/calibration.js";
 import { loadDetector } from "../../detector/detector.js";
 import { absolutePath } from "../../files/safe-output.js";
 
@@ -29,10 +30,15 @@ export const citiesOf = <Stop>({ first, joined }: Route<Stop>): Stop[] =>
 export const constantKeys = (city: CityName): string[] =>
   SCHEMAS[city].keys.flatMap(({ type, path }) => (type === "path" && path !== "file_out" ? path : []));
 
-const isModel = (value: unknown) => typeof value === "string" && /^model(:\w+)?$/i.test(value.trim());
+const isModel = (value: unknown) => typeof value === "string" && value.trim().toLowerCase() === "model";
 const pinnedPath = (path: string) => escapePath(absolutePath(path));
 
 async function pinnedDetector(written: string, runNumber: number, hasModels: boolean): Promise<string> {
+  const modelled = modelledDetector(written);
+  if (modelled !== undefined)
+    return (
+      MODEL_PREFIX + (builtInNamed(modelled) ? modelled : await pinnedDetector(modelled, runNumber, false))
+    );
   const { name, path } = await loadDetector(written, { runNumber });
   if (path === undefined) return `${BUILT_IN_PREFIX}${builtInNamed(name)}`;
   // A model is chosen by the detector's name, which the path of its database would hide.
@@ -48,22 +54,23 @@ async function pinnedCity({ city, config }: CityConfig, seed: number): Promise<P
     const written = holder[name];
     if (typeof written !== "string") continue;
     const runNumber = Number(holder.run_number ?? config.run_number);
-    if (isModel(written)) holder[name] = written.trim().toLowerCase();
+    if (isModel(written)) holder[name] = "model";
     else if (name !== "detector_db") holder[name] = pinnedPath(expandPath(written, key));
     else holder[name] = await pinnedDetector(expandPath(written, key), runNumber, hasModels);
   }
   return { city, config: { ...kept, seed } };
 }
 
-/** As in one run, a city without a seed takes the other's. `spareSeed` serves if neither has one. */
-export async function pinnedRoute({ first, joined }: Route, spareSeed: number): Promise<PinnedRoute> {
-  const seed = first.config.seed ?? joined?.config.seed ?? spareSeed;
+/** As in one run, a city without a seed takes the other's. If neither has one, `seeds` gives one for each. */
+export async function pinnedRoute({ first, joined }: Route, seeds: readonly number[]): Promise<PinnedRoute> {
+  const shared = first.config.seed ?? joined?.config.seed;
+  const [seed = 0, secondSeed = seed] = shared === undefined ? seeds : [shared];
   // The range of a second city is not used.
   const second =
     joined && ({ ...joined, config: { ...joined.config, event_range: { start: 0 } } } as CityConfig);
   return {
     first: await pinnedCity(first, seed),
-    joined: second && (await pinnedCity(second, second.config.seed ?? seed)),
+    joined: second && (await pinnedCity(second, second.config.seed ?? secondSeed)),
   };
 }
 

@@ -53,7 +53,7 @@ export async function makePlan(route: Route, options: PlanOptions): Promise<Plan
     before += events;
   }
   const apparatusPaths = [...new Set(report.apparatusFiles.map(absolutePath))];
-  const { first, joined } = await pinnedRoute(route, freshSeed());
+  const { first, joined } = await pinnedRoute(route, [freshSeed()]);
   return {
     version,
     countsVersion: COUNTS_VERSION,
@@ -75,10 +75,8 @@ async function changedSettings(route: Route, manifest: Manifest, split = manifes
   const [was, is] = [routeOf(manifest), route].map((one) => nameOfRoute(citiesOf<{ city: CityName }>(one)));
   if (was !== is) return [`it was a batch of ${was}, and is now one of ${is}`];
   const planned = settingsOfRoute(routeOf(manifest)).set("the split", describeSplit(manifest.split));
-  const now = settingsOfRoute(await pinnedRoute(route, manifest.config.seed)).set(
-    "the split",
-    describeSplit(split),
-  );
+  const seeds = citiesOf(routeOf(manifest)).map(({ config }) => config.seed);
+  const now = settingsOfRoute(await pinnedRoute(route, seeds)).set("the split", describeSplit(split));
   return [...new Set([...planned.keys(), ...now.keys()])]
     .filter((key) => planned.get(key) !== now.get(key))
     .map((key) => `${key} was ${planned.get(key) ?? "unset"} and is now ${now.get(key) ?? "unset"}`);

@@ -3,7 +3,7 @@ import { inflateSync } from "node:zlib";
 import { type Compression, type ConfigOverrides, run, version } from "detsim";
 import { readHdf5 } from "detsim/frame";
 import { ms, mus } from "detsim/units";
-import h5wasm, { type Dataset, type Group } from "h5wasm/node";
+import h5wasm, { type Dataset } from "h5wasm/node";
 import { beforeAll, describe, expect, test } from "vitest";
 import { addon } from "../../../src/addon/addon.js";
 import { data, describeWithData, scratchFolder } from "../../support/data.js";
@@ -13,6 +13,7 @@ import {
   expectEqualToOneRun,
   type Production,
   production,
+  readIndependently,
   settingsIn,
   smallConfig,
   writeKrypton,
@@ -20,19 +21,6 @@ import {
 
 const scratch = scratchFolder();
 beforeAll(async () => void (await h5wasm.ready));
-
-/** Every dataset but the settings, as another HDF5 library reads it. */
-function readIndependently(path: string) {
-  const file = new h5wasm.File(path, "r");
-  const walk = (node: Group | Dataset): [string, unknown][] => {
-    if ("keys" in node) return node.keys().flatMap((key) => walk(node.get(key) as Group | Dataset));
-    const { value } = node;
-    return [[node.path, value instanceof Int16Array ? Buffer.from(value.buffer).toString("base64") : value]];
-  };
-  const datasets = Object.fromEntries(walk(file).filter(([name]) => name !== "/config/detsim"));
-  file.close();
-  return datasets;
-}
 
 /** Three events with ids 0 to 2, of which the middle one gives no light. Labels are codes into `names`. */
 function writeCoded(path: string, names: string[], x: number) {

@@ -12,10 +12,12 @@ import {
 } from "detsim";
 import { readHdf5 } from "detsim/frame";
 import { mus } from "detsim/units";
+import type { Dataset, Group } from "h5wasm/node";
 import { expect, onTestFinished, vi } from "vitest";
 import { addon } from "../../../src/addon/addon.js";
 import type { ShardStatus } from "../../../src/tools/batch/status.js";
 import { CLI, detsim } from "../../support/cli.js";
+import { withFile } from "../../support/h5.js";
 
 /** Short buffers keep the outputs small enough to compare whole. */
 const BUFFERS = { length: mus(40), pre_trigger: mus(5) };
@@ -111,9 +113,9 @@ export async function writerOf(folder: string, output: string): Promise<number> 
 
 export const checksum = (path: string) => createHash("sha256").update(readFileSync(path)).digest("hex");
 
-export async function settingsIn(path: string): Promise<Record<string, string>> {
+export async function settingsIn(path: string, city = "detsim"): Promise<Record<string, string>> {
   return Object.fromEntries(
-    [...(await readHdf5(path, "/config/detsim"))].map((row) => [row.variable, row.value]),
+    [...(await readHdf5(path, `/config/${city}`))].map((row) => [row.variable, row.value]),
   );
 }
 
@@ -134,6 +136,18 @@ export async function contentsOf(path: string, step = 1) {
     }
   }
   return contents;
+}
+
+/** Every dataset but the settings and the indexes, as another HDF5 library reads it. */
+export function readIndependently(path: string) {
+  const digest = (samples: Int16Array) => createHash("sha256").update(samples).digest("hex");
+  const walk = (node: Group | Dataset): [string, unknown][] => {
+    if (/^\/config|\/_i_/.test(node.path)) return [];
+    if ("keys" in node) return node.keys().flatMap((key) => walk(node.get(key) as Group | Dataset));
+    const value = node.shape?.includes(0) ? [] : node.value;
+    return [[node.path, value instanceof Int16Array ? `${node.shape} ${digest(value)}` : value]];
+  };
+  return Object.fromEntries(withFile(path, walk));
 }
 
 /** Merges the batch in `out`, and compares it with one run. That is given the inputs' absolute paths, as shards are. */
