@@ -49,7 +49,7 @@ impl City for HypathiaCity {
         Ok(match state {
             State::Triggered(buffers) => Took(
                 "smearPmts",
-                State::Smeared(each(buffers, |buffer| steps.smear_pmts(buffer, self.seed))?),
+                State::Smeared(each(buffers, |buffer| steps.smear_pmts(buffer, self.seed, compute))?),
             ),
             State::Smeared(buffers) => Took("findPeaks", self.find_peaks(buffers, log)?),
             State::Peaks(buffers) => {

@@ -71,3 +71,16 @@ impl AsRef<[f64]> for Lanes {
         &self.0
     }
 }
+
+/// Asks the processor to bring `items` into its cache, and does not wait for them.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T]) {
+    for _line in (0..size_of_val(items)).step_by(64) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has the instruction, and it neither reads nor faults.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(_line));
+        }
+    }
+}

@@ -49,7 +49,7 @@ fn s2s_in(spans: &[Range<u32>], sipm: Counts) -> Buffer {
 }
 
 fn pmap(city: &Hypathia, buffer: Buffer, compute: &Compute) -> Result<Filtered<Pmap>> {
-    let peaks = city.find_peaks(city.smear_pmts(buffer, Key::from_seed(1))?)?;
+    let peaks = city.find_peaks(city.smear_pmts(buffer, Key::from_seed(1), compute)?)?;
     Ok(peaks.map(|peaks| city.select_sipms(city.sense_sipms(peaks, compute).unwrap(), compute).unwrap()))
 }
 
@@ -147,7 +147,7 @@ fn rebinned_samples_are_smeared_as_a_whole() {
             .unwrap();
     let lit: Vec<_> = (0..60_001).map(|bin| (bin, 12)).collect();
     let buffer = Buffer { pmt: light(&lit, lit.len()), sipm: Counts::dark(1, 5000), ..Buffer::default() };
-    let charges = city.smear_pmts(buffer, Key::from_seed(1)).unwrap().pmt.value;
+    let charges = city.smear_pmts(buffer, Key::from_seed(1), &Compute::default()).unwrap().pmt.value;
     let (short, whole) = charges.split_last().unwrap();
     let moment = |power| whole.iter().map(|charge| (charge - 36.0).powi(power)).sum::<f64>() / 20_000.0;
     assert!(moment(1).abs() < 0.1 && (moment(2) - 9.0).abs() < 0.4 && (short - 12.0).abs() < 8.0);

@@ -4,6 +4,7 @@ import { writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { escapePath, formatConfig } from "../../cities/config/index.js";
 import { modelConfig } from "../../cities/detsim/model-config.js";
+import { modelHypathiaConfig } from "../../cities/hypathia/model-config.js";
 import type { BuiltInDetector } from "../../detector/built-in.js";
 import { checkOutput, writeSafely } from "../../files/safe-output.js";
 import { messageOf, OutputError } from "../../libraries/errors.js";
@@ -29,6 +30,8 @@ function filesIn(folder: string) {
     hits: join(folder, "demo-hits.h5"),
     waveforms: join(folder, "demo-waveforms.h5"),
     page: join(folder, "demo.html"),
+    hypathia: join(folder, "demo-hypathia.conf"),
+    pmaps: join(folder, "demo-pmaps.h5"),
   };
 }
 
@@ -56,8 +59,12 @@ function claimFolder(folder: string): ReturnType<typeof filesIn> {
   }
   const files = filesIn(folder);
   for (const path of Object.values(files)) checkOutput(path);
-  const taken = Object.values(files).find((path) => lstatSync(path, { throwIfNoEntry: false }));
-  if (taken === undefined || isSigned(files.config)) return files;
+  const vouching = (path: string) =>
+    path === files.hypathia || path === files.pmaps ? files.hypathia : files.config;
+  const taken = Object.values(files).find(
+    (path) => lstatSync(path, { throwIfNoEntry: false }) && !isSigned(vouching(path)),
+  );
+  if (taken === undefined) return files;
   throw new OutputError(
     `${taken}: this file was edited, or is not from a demo, so it is kept; move it, or choose another folder with --out-dir`,
   );
@@ -74,23 +81,36 @@ export async function runDemo({ detector, events, seed, threads, outDir }: DemoO
   const planned = filesIn(resolve(outDir));
   const settings = { files_in: escapePath(planned.hits), file_out: escapePath(planned.waveforms), seed };
   const config = modelConfig(detector, { ...settings, threads });
+  const hypathia = modelHypathiaConfig(detector, {
+    files_in: settings.file_out,
+    file_out: escapePath(planned.pmaps),
+    seed,
+  });
   const files = claimFolder(outDir);
 
-  const text = signed(`# The light tables are models.\n\n${formatConfig(modelConfig(detector, settings))}`);
-  await writeSafely(files.config, [], (path) => writeFile(path, text));
+  const save = (name: string, models: string, lines: string) =>
+    writeSafely(name, [], (path) => writeFile(path, signed(`# ${models} are models.\n\n${lines}`)));
+  await save(files.config, "The light tables", formatConfig(modelConfig(detector, settings)));
+  await save(files.hypathia, "The sensors' gains and noise", formatConfig(hypathia));
   print(
     `Simulating ${TRACKS} electron tracks and ${events} Kr-83m events in the detector "${detector}".\n` +
-      "The light tables are models with roughly the real yields, not the detector's own.\n",
+      "The light tables are models with roughly the real yields, not the detector's own. So are the sensors' gains and noise.\n",
   );
   await writeHits(files.hits, hits, { particleName: "e-", configuration: { detector, seed }, signal });
-  const summary = await runReporting({ first: { city: "detsim", config } }, new Reporter(), {
+  const route = {
+    first: { city: "detsim", config },
+    joined: { city: "hypathia", config: hypathia },
+  } as const;
+  const summary = await runReporting(route, new Reporter(), {
     signal,
-    protect: [files.config],
+    protect: [files.config, files.hypathia],
+    keepWaveforms: planned.waveforms,
   });
-  print(formatSummary(summary, files.waveforms));
+  print(formatSummary(summary, files.pmaps));
   await (await import("../display/page.js")).writeEventPage(files.waveforms, files.page, { signal });
   print(
     `\nThe hits are in ${files.hits}. \`detsim run\` on ${files.config} simulates them again.\n` +
+      `The true waveforms are in ${files.waveforms}. \`detsim hypathia\` on ${files.hypathia} makes their PMaps again.\n` +
       `Open ${files.page} in a browser to see the events.`,
   );
 }

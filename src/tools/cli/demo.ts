@@ -6,7 +6,7 @@ import { wholeNumber } from "./options.js";
 export function addDemoCommand(program: Command): void {
   program
     .command("demo")
-    .description("generate and simulate some events, with no input file")
+    .description("generate some events and simulate them as far as PMaps, with no input file")
     .addOption(detectorOption())
     .option("-n, --events <number>", "how many Kr-83m events follow the three tracks", wholeNumber, 40)
     .option("--seed <number>", "the seed of the events and of their simulation", wholeNumber, 0)

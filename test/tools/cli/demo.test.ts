@@ -5,10 +5,18 @@ import { readHdf5 } from "detsim/frame";
 import { expect, test } from "vitest";
 import { detsim } from "../../support/cli.js";
 import { scratchFolder } from "../../support/data.js";
+import { tableDigests } from "../../support/pmaps.js";
 
 const scratch = scratchFolder();
 const freshFolder = () => mkdtempSync(join(scratch, "case-"));
-const FILES = ["demo-hits.h5", "demo-waveforms.h5", "demo.conf", "demo.html"];
+const FILES = [
+  "demo-hits.h5",
+  "demo-hypathia.conf",
+  "demo-pmaps.h5",
+  "demo-waveforms.h5",
+  "demo.conf",
+  "demo.html",
+];
 const quickDemo = (cwd: string, ...flags: string[]) => detsim(["demo", "-n", "2", ...flags], { cwd });
 const contents = (folder: string) =>
   readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "hex")]);
@@ -18,6 +26,7 @@ test("the demo needs no file, and says that its tables are models", async () => 
   const { status, stdout } = detsim(["demo"], { cwd });
   expect(status).toBe(0);
   expect(stdout).toMatch(/light tables are models/);
+  expect(stdout).toMatch(/So are the sensors' gains and noise/);
   expect(stdout).toMatch(/43 in, 43 out/);
   expect(readdirSync(join(cwd, "demo")).sort()).toEqual(FILES);
   expect(readFileSync(join(cwd, "demo/demo.html"), "utf8")).toMatch(/^<!doctype html>/i);
@@ -43,6 +52,11 @@ test("its configuration repeats the run from anywhere, whatever the folder is ca
     expect([pmt.sensors, sipm.sensors]).toEqual([60, 3584]);
     expect(await readWaveforms(again, position)).toEqual({ pmt, sipm });
   }
+  const hypathia = ["hypathia", join(cwd, folder, "demo-hypathia.conf"), "-o", "pmaps.h5"];
+  expect(detsim(hypathia, { cwd: elsewhere }).status).toBe(0);
+  expect(await tableDigests(join(elsewhere, "pmaps.h5"))).toEqual(
+    await tableDigests(join(cwd, folder, "demo-pmaps.h5")),
+  );
 });
 
 test("a second demo replaces its own files, and no others", async () => {
@@ -70,11 +84,11 @@ test.each(FILES)("a user's own %s is kept", (name) => {
   expectRefusal(cwd, name);
 });
 
-test("an edited configuration is kept", () => {
+test.each(["demo.conf", "demo-hypathia.conf"])("an edited %s is kept", (name) => {
   const cwd = freshFolder();
   quickDemo(cwd, "-o", ".");
-  appendFileSync(join(cwd, "demo.conf"), "seed = 9\n");
-  expectRefusal(cwd, "demo.conf");
+  appendFileSync(join(cwd, name), "seed = 9\n");
+  expectRefusal(cwd, name);
 });
 
 test.each([

@@ -3,6 +3,8 @@
 //! Most of those are noise that is never looked at otherwise. Such samples are independent and alike, so
 //! their counts by level are multinomial, and only the counts of the likeliest levels need be drawn.
 
+use super::binomial::binomial;
+use crate::compute::prefetch;
 use crate::random::Stream;
 use crate::response::SipmChannel;
 use std::cmp::Reverse;
@@ -50,6 +52,11 @@ impl DarkLevels {
         Self { hot_chance: rest[1], cold_run: (1.0 / libm::log1p(-rest[1])).abs(), levels }
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.levels[..self.levels.len().min(10)]);
+    }
+
     /// The commonest level above 0 among `drawn` and the `undrawn` samples of noise: the lowest on a tie,
     /// and 0 if there is none.
     #[inline(always)]
@@ -60,7 +67,7 @@ impl DarkLevels {
             let mut votes = 0;
             for (left, share) in undrawn.iter_mut().zip(shares) {
                 if *left > 0 && share > 0.0 {
-                    let here = stream.binomial(*left, share.into());
+                    let here = binomial(*left, share.into(), stream);
                     *left -= here;
                     votes += here;
                 }

@@ -6,6 +6,7 @@
 //! [`Buffer`](crate::buffer::Buffer) → [`Smeared`] → [`Peaks`] → [`Sensed`] → [`Pmap`]
 
 mod baseline;
+mod binomial;
 mod peaks;
 mod select;
 mod sense;
@@ -47,9 +48,10 @@ const SIPM_DRAWS: u64 = 1;
 ///
 /// let pmt = Counts { bins: 20, offsets: vec![0, 4], bin: vec![2, 9, 10, 11], value: vec![3, 40, 70, 20] };
 /// let sipm = Counts { bins: 10, offsets: vec![0, 2], bin: vec![4, 5], value: vec![2, 6] };
-/// let smeared = city.smear_pmts(Buffer { pmt, sipm, ..Buffer::default() }, Key::from_seed(1))?;
+/// let (buffer, compute) = (Buffer { pmt, sipm, ..Buffer::default() }, Compute::default());
+/// let smeared = city.smear_pmts(buffer, Key::from_seed(1), &compute)?;
 /// let peaks = city.find_peaks(smeared)?.expect("there are peaks");
-/// let pmap = city.select_sipms(city.sense_sipms(peaks, &Compute::default())?, &Compute::default())?;
+/// let pmap = city.select_sipms(city.sense_sipms(peaks, &compute)?, &compute)?;
 /// assert_eq!(pmap.s1[0].energy, [3.0]);
 /// assert_eq!(pmap.s2[0].peak.energy, [40.0, 90.0]);
 /// assert_eq!(pmap.s2[0].sipms.charge[..], [2.0, 6.0]);
@@ -113,4 +115,18 @@ impl Hypathia {
         );
         Ok(())
     }
+}
+
+/// Eight running sums, in one order at every vector level. It is NumPy's for up to 128 values.
+#[inline(always)]
+fn sum(values: &[f64]) -> f64 {
+    let (whole, rest) = values.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for values in whole {
+        for (sum, value) in sums.iter_mut().zip(values) {
+            *sum += value;
+        }
+    }
+    let [a, b, c, d, e, f, g, h] = sums;
+    rest.iter().fold(((a + b) + (c + d)) + ((e + f) + (g + h)), |sum, value| sum + value)
 }

@@ -107,11 +107,10 @@ impl Hypathia {
             let entries = pmt.entries_within(row, &(samples.start as i64..samples.end as i64));
             let (bins, values, mut next) = (&pmt.bin[entries.clone()], &pmt.value[entries], 0);
             for (slice, energy) in slicing.slices().zip(&mut energy) {
-                let mut in_slice = 0.0;
-                while bins.get(next).is_some_and(|&bin| (bin as usize) < slice.end) {
-                    in_slice += values[next];
-                    next += 1;
-                }
+                let most = &bins[next..bins.len().min(next + slice.len())];
+                let lit = most.partition_point(|&bin| (bin as usize) < slice.end);
+                let in_slice = super::sum(&values[next..next + lit]);
+                next += lit;
                 charge.push(in_slice);
                 *energy += in_slice;
             }

@@ -1,6 +1,6 @@
 //! The last step: which SiPMs each S2 keeps.
 
-use super::{Charges, Hypathia, Pmap, S2, Sensed};
+use super::{Charges, Hypathia, Pmap, S2, Sensed, sum};
 use crate::{Compute, Result, ensure};
 use fearless_simd::dispatch;
 
@@ -132,20 +132,6 @@ fn largest_square(distance: f64) -> f64 {
         square = square.next_up();
     }
     square
-}
-
-/// Eight running sums, in one order at every vector level. It is NumPy's for up to 128 values.
-#[inline(always)]
-fn sum(values: &[f64]) -> f64 {
-    let (whole, rest) = values.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for values in whole {
-        for (sum, value) in sums.iter_mut().zip(values) {
-            *sum += value;
-        }
-    }
-    let [a, b, c, d, e, f, g, h] = sums;
-    rest.iter().fold(((a + b) + (c + d)) + ((e + f) + (g + h)), |sum, value| sum + value)
 }
 
 impl Hypathia {

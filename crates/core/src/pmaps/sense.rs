@@ -6,6 +6,7 @@
 //! distribution as drawing every sample.
 
 use super::baseline::{ColdAndHot, DarkLevels};
+use super::binomial::binomial;
 use super::peaks::Slicing;
 use super::{Charges, Hypathia, Peaks, Pmap, S2, SIPM_DRAWS, Sensed};
 use crate::response::{Draws, SipmChannel, Suppression};
@@ -66,7 +67,12 @@ impl Hypathia {
     ) -> Result<()> {
         let mut waveform = Waveform::new(spans, light.bins, self.settings.suppression);
         let per_slice = self.settings.s2.slice / self.ratio;
-        for (index, dark) in &self.unmasked {
+        for (place, (index, dark)) in self.unmasked.iter().enumerate() {
+            // The SiPMs' tables are too many for the cache, and waiting for them took a quarter of the time.
+            if let Some((next, dark)) = self.unmasked.get(place + 1) {
+                self.response.channels[usize::from(*next)].prefetch();
+                dark.prefetch();
+            }
             let (channel, entries) =
                 (&self.response.channels[usize::from(*index)], light.entries(usize::from(*index)));
             let undrawn =
@@ -221,7 +227,7 @@ impl Waveform {
         let last_is_undrawn =
             if self.hot.last() == Some(&last) { 0 } else { self.drop(last..self.length, &mut 0) };
         let undrawn = (self.length - self.levels.len() - last_is_undrawn) as u64;
-        let hot = draws.stream.binomial(undrawn, dark.hot_chance);
+        let hot = binomial(undrawn, dark.hot_chance, &mut draws.stream);
         [undrawn - hot, hot + u64::from(last_is_undrawn == 1 && draws.stream.uniform() < dark.hot_chance)]
     }
 }

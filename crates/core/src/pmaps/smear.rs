@@ -3,14 +3,14 @@
 use super::{CITY, Hypathia, PMT_DRAWS, Smeared};
 use crate::buffer::Buffer;
 use crate::random::Key;
-use crate::response::smear;
+use crate::response::{Draws, smear_all};
 use crate::waveforms::Waveforms;
-use crate::{Result, scratch};
+use crate::{Compute, Result, scratch};
 
 impl Hypathia {
     /// Adds up each `pmt_wfs_rebin` bins of every PMT, and gives each sum n its measured charge,
     /// max(0, Normal(n, `pmt_pe_rms` × √n)). PMTs have no noise and no gain here.
-    pub fn smear_pmts(&self, buffer: Buffer, seed: Key) -> Result<Smeared> {
+    pub fn smear_pmts(&self, buffer: Buffer, seed: Key, compute: &Compute) -> Result<Smeared> {
         let key = buffer.key(seed).child(CITY);
         let Buffer { number, timestamp, pmt: counts, sipm, .. } = buffer;
         self.check_shapes([counts.sensors(), counts.bins], [sipm.sensors(), sipm.bins])?;
@@ -25,10 +25,11 @@ impl Hypathia {
             }
             pmt.offsets[row + 1] = pmt.bin.len() as u32;
         }
-        let mut stream = key.child(PMT_DRAWS).stream();
-        for charge in &mut pmt.value {
-            *charge = smear(*charge, self.settings.pmt_spread, &mut stream);
-        }
+        smear_all(
+            &mut pmt.value,
+            self.settings.pmt_spread,
+            &mut Draws::new(key.child(PMT_DRAWS), compute.level),
+        );
         scratch::give(counts.bin);
         scratch::give(counts.value);
         Ok(Smeared { number, timestamp, key, pmt, sipm })

@@ -63,6 +63,11 @@ impl Alias {
         }
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        crate::compute::prefetch(&self.0);
+    }
+
     /// The probability of each index, as the table draws it.
     pub fn probabilities(&self) -> Vec<f64> {
         let mask = self.0.len() - 1;

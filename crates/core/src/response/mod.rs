@@ -16,6 +16,7 @@ pub use sipm::{Rounding, SipmChannel, SipmResponse};
 pub use suppression::Suppression;
 
 use crate::random::Stream;
+use fearless_simd::dispatch;
 
 /// The charge, in photoelectrons, that a sensor measures for `count` of them, if one has the relative
 /// standard deviation `spread`: max(0, Normal(count, spread × √count)).
@@ -34,4 +35,20 @@ pub fn smear(count: f64, spread: f64, stream: &mut Stream) -> f64 {
         return count;
     }
     (count + spread * count.sqrt() * stream.normal()).max(0.0)
+}
+
+/// Turns each of many counts into its [`smear`], with the quicker draws of [`Draws::fill_normal`].
+pub fn smear_all(counts: &mut [f64], spread: f64, draws: &mut Draws) {
+    if spread == 0.0 {
+        return;
+    }
+    let mut normals = [0.0; 512];
+    for counts in counts.chunks_mut(normals.len()) {
+        draws.fill_normal(&mut normals[..counts.len().next_multiple_of(16)]);
+        dispatch!(draws.level, _simd => {
+            for (count, normal) in counts.iter_mut().zip(&normals) {
+                *count = (*count + spread * count.sqrt() * normal).max(0.0);
+            }
+        });
+    }
 }

@@ -132,6 +132,12 @@ impl SipmChannel {
         (self.first_cell..).zip(self.dark.probabilities()).filter(|(_, probability)| *probability > 0.0)
     }
 
+    /// Asks for the table of [`Self::draw_dark`] to be brought into the cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        self.dark.prefetch();
+    }
+
     /// Draws the cells of samples without light, each by one look-up.
     pub fn draw_dark(&self, draws: &mut Draws, cells: &mut [i32]) {
         let words = bytemuck::cast_slice_mut(cells);
