@@ -16,7 +16,9 @@ import { describe } from "../libraries/pipeline/describe.js";
 
 /** Rows from `start` up to, but not including, `stop`. */
 export interface RowRange {
+  /** The first row, counted from 0; 0 by default. */
   readonly start?: number | undefined;
+  /** The row after the last; the end of the table by default. */
   readonly stop?: number | undefined;
 }
 

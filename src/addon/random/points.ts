@@ -7,12 +7,15 @@ import { type Distribution, type Sampler, sampler } from "./random.js";
 
 /** A point in a plane. */
 export interface Vector2 {
+  /** Along x, in the units of the distribution. */
   x: number;
+  /** Along y, in the units of the distribution. */
   y: number;
 }
 
 /** A point in space, or a direction. */
 export interface Vector3 extends Vector2 {
+  /** Along z, in the units of the distribution. */
   z: number;
 }
 

@@ -1,19 +1,31 @@
 import { inspect } from "node:util";
 import { InputError } from "../errors.js";
 
-/** How each element type is stored. Booleans take a byte each: 0 is false. */
+/** How each element type is stored. */
 export interface ColumnOf {
+  /** Floats of about 16 digits. */
   f64: Float64Array;
+  /** Floats of about 7 digits. */
   f32: Float32Array;
+  /** Whole numbers from −128 to 127. */
   i8: Int8Array;
+  /** Whole numbers from 0 to 255. */
   u8: Uint8Array;
+  /** Whole numbers from −32,768 to 32,767. */
   i16: Int16Array;
+  /** Whole numbers from 0 to 65,535. */
   u16: Uint16Array;
+  /** Whole numbers from −2³¹ to 2³¹ − 1. */
   i32: Int32Array;
+  /** Whole numbers from 0 to 2³² − 1. */
   u32: Uint32Array;
+  /** Bigints from −2⁶³ to 2⁶³ − 1. */
   i64: BigInt64Array;
+  /** Bigints from 0 to 2⁶⁴ − 1. */
   u64: BigUint64Array;
+  /** A byte each, where 0 is false. */
   bool: Uint8Array;
+  /** A frozen array of strings. */
   text: readonly string[];
 }
 
