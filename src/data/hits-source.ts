@@ -4,6 +4,9 @@ import { Hits } from "./frames.js";
 /** One frame of hits, or a stream of frames. No event may be split between two frames. */
 export type HitsSource = Hits | Iterable<Hits> | AsyncIterable<Hits>;
 
+/** The key under which a stream may offer the same events in fewer frames, since each frame has a fixed cost. */
+export const IN_LARGER_FRAMES = Symbol("the same hits in larger frames");
+
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 const isFrame = (value: unknown): value is Hits => isObject(value) && "numRows" in value && "select" in value;
 
@@ -14,7 +17,8 @@ export function hitFrames(source: HitsSource, name: string): AsyncIterable<Hits>
   }
   return (async function* () {
     let frames = 0;
-    for await (const given of isFrame(source) ? [source] : source) {
+    const larger = (source as { [IN_LARGER_FRAMES]?: AsyncIterable<Hits> })[IN_LARGER_FRAMES];
+    for await (const given of isFrame(source) ? [source] : (larger ?? source)) {
       if (!isFrame(given))
         throw wrongArgument(`${name}[${frames}]`, given, "a Hits frame; Hits.fromRows(rows) makes one");
       frames++;

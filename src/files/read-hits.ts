@@ -1,6 +1,7 @@
 // Reads the hits of any file that has them.
 import type { Addon } from "../addon/addon.js";
 import type { Hits } from "../data/frames.js";
+import { IN_LARGER_FRAMES } from "../data/hits-source.js";
 import { hitsFromNative, hitsToNative } from "../data/native-hits.js";
 import { isCsvPath } from "../detector/detector.js";
 import { requirePath } from "../libraries/arguments.js";
@@ -39,8 +40,22 @@ export function readHits(path: string, options?: ReadOptions): EventFile<Hits, H
   warnOfUnknownOptions("readHits", options, READ_OPTIONS);
   const selection = new Selection(options ?? {});
   const reads = { allTruth: false };
-  return {
-    async info() {
+  /** A run takes a frame's events in ascending id, so only those may share a frame. */
+  async function* frames(joinsRising: boolean): AsyncGenerator<Hits> {
+    for await (const [{ hits, events }] of selection.batches(await inputAt(path), reads)) {
+      const hitsBetween = hitsFromNative(hits, path);
+      let [start, end] = [0, 0];
+      for (const [at, event] of events.entries()) {
+        options?.signal?.throwIfAborted();
+        end += event.hits;
+        if (joinsRising && (events[at + 1]?.id ?? event.id) > event.id) continue;
+        yield hitsBetween(start, end);
+        start = end;
+      }
+    }
+  }
+  const file = {
+    async info(): Promise<HitsInfo> {
       const { events } = await selection.describe(await inputAt(path), reads);
       if (isCsvPath(path)) return { path, events, layout: "CSV", settings: new Map() };
       const file = await StoredFile.open(path);
@@ -48,16 +63,9 @@ export function readHits(path: string, options?: ReadOptions): EventFile<Hits, H
       const since2020 = file.rowCount("/MC/string_map") > 0 ? "2020 with a string map" : "2020";
       return { path, events, layout: file.node("/MC/extents") ? "2018" : since2020, settings };
     },
-    async *[Symbol.asyncIterator]() {
-      for await (const [batch] of selection.batches(await inputAt(path), reads)) {
-        const hitsBetween = hitsFromNative(batch.hits, path);
-        let end = 0;
-        for (const { hits } of batch.events) {
-          options?.signal?.throwIfAborted();
-          end += hits;
-          yield hitsBetween(end - hits, end);
-        }
-      }
-    },
+    [Symbol.asyncIterator]: () => frames(false),
   };
+  // Not enumerable, so that a copy with another iterator does not bring it along.
+  const larger = { [Symbol.asyncIterator]: () => frames(true) };
+  return Object.defineProperty(file, IN_LARGER_FRAMES, { value: larger });
 }

@@ -42,6 +42,8 @@ test.each([
   ["virtual_short.h5", /it has 6 of the 9 values/],
   ["virtual_gap.h5", /its sources give 6 of its 8 values/],
   ["linked_missing.h5", /\/MC\/particles is a link to \/MC\/particles in absent.h5/],
+  ["long_double.h5", /the column "x" holds neither text nor numbers/],
+  ["unfinished.h5", /open for writing.*h5clear/],
   ["huge_id.h5", /18446744073709551615 is beyond 2\^53/],
 ])("%s is refused with its cause", (name, message) => expectRefusal(fixture(name), message));
 
@@ -51,7 +53,9 @@ test("a linked group whose file has moved is not taken for no hits", async () =>
 });
 
 test("an enum keeps its values, a label its names, and only h5py's bool is a bool", async () => {
-  await runOn(fixture("enums.h5"));
+  const { onWarning, of } = warningLog();
+  await runOn(fixture("enums.h5"), { onWarning });
+  expect(of("not-copied")).toEqual([expect.stringContaining('"list"')]);
   const hits = await readHdf5(out, "/MC/hits");
   expect([...hits.side]).toEqual([1, 2, 1, 2, 1, 2]);
   expect([hits.schema.flag, hits.label[0]]).toEqual(["bool", "ACTIVE"]);
@@ -78,11 +82,11 @@ test.each(["table", "fixed"])(
     const { onWarning, of } = warningLog();
     await runOn(path, { onWarning });
     expect(await storedBuffers(out)).toEqual(expected);
-    expect((await readHdf5(out, "/MC/hits")).schema).toMatchObject({ event_id: "i64" });
+    expect((await readHdf5(out, "/MC/hits")).schema).toMatchObject({ event_id: "i64", hit_id: "i64" });
+    expect([...(await readHdf5(out, "/MC/particles")).primary].map(Number)).toEqual([1, 0]);
+    expect(rowsOf(out, "MC/sns_response")).toEqual([]);
     expect(rowsOf(out, "config/notes")).toEqual([{ variable: "who", value: "pandas" }]);
-    expect(of("config-not-copied")).toEqual(
-      format === "fixed" ? [expect.stringContaining("/config/matrix")] : [],
-    );
+    expect(of("not-copied")).toEqual(format === "fixed" ? [expect.stringContaining("/config/matrix")] : []);
   },
 );
 

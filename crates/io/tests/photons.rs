@@ -14,7 +14,7 @@ fn widths() -> (&'static str, Table) {
     configuration(&[
         ["/Geometry/Pmt_binning", "9 ns"],
         ["PmtR11410_binning", "0.007000 mus"],
-        ["SiPM_binning", "1 us"],
+        ["SiPM_binning", "1e0µs"],
     ])
 }
 

@@ -123,7 +123,7 @@ pub fn members(compound: &Datatype) -> Result<Option<Vec<Member>>> {
         return Ok(None);
     }
     let mut found = Vec::new();
-    collect(compound, "", 0, &mut found)?;
+    collect(compound, "", 0, &mut found, &mut Vec::new())?;
     // A damaged file can place a member outside its row.
     let fits = |member: &Member| {
         let size = if member.variable { size_of::<usize>() } else { member.field.kind.size() };
@@ -132,8 +132,21 @@ pub fn members(compound: &Datatype) -> Result<Option<Vec<Member>>> {
     Ok(found.iter().all(fits).then_some(found))
 }
 
-fn collect(datatype: &Datatype, name: &str, offset: usize, found: &mut Vec<Member>) -> Result<()> {
-    limits::COLUMNS.check(found.len() as f64)?;
+/// The members that are neither, such as long doubles and lists of variable length.
+pub fn other_members(compound: &Datatype) -> Result<Vec<String>> {
+    let mut others = Vec::new();
+    collect(compound, "", 0, &mut Vec::new(), &mut others)?;
+    Ok(others)
+}
+
+fn collect(
+    datatype: &Datatype,
+    name: &str,
+    offset: usize,
+    found: &mut Vec<Member>,
+    others: &mut Vec<String>,
+) -> Result<()> {
+    limits::COLUMNS.check((found.len() + others.len()) as f64)?;
     match class(datatype) {
         H5T_COMPOUND => {
             // SAFETY: the id is that of a live datatype.
@@ -144,15 +157,22 @@ fn collect(datatype: &Datatype, name: &str, offset: usize, found: &mut Vec<Membe
                 // SAFETY: as above.
                 let member = adopt(|| unsafe { H5Tget_member_type(datatype.id(), index) })?;
                 let name = if name.is_empty() { own_name } else { format!("{name}.{own_name}") };
-                collect(&member, &name, offset + own_offset, found)?;
+                collect(&member, &name, offset + own_offset, found, others)?;
             }
         }
         H5T_ARRAY => {
             let element = base(datatype)?;
             for index in 0..limits::COLUMNS.check((datatype.size() / element.size().max(1)) as f64)? {
-                collect(&element, &format!("{name}[{index}]"), offset + index * element.size(), found)?;
+                collect(
+                    &element,
+                    &format!("{name}[{index}]"),
+                    offset + index * element.size(),
+                    found,
+                    others,
+                )?;
             }
         }
+        _ if element_kind(datatype).is_none() => others.push(name.into()),
         _ => found.extend(element_kind(datatype).map(|kind| Member {
             field: Field { name: name.into(), kind },
             offset,

@@ -1,5 +1,5 @@
 use super::inflater::Inflater;
-use super::layout::{Member, members, memory_type};
+use super::layout::{Member, members, memory_type, other_members};
 use super::nodes::{node_type, require_readable, with_cache};
 use crate::Result;
 use crate::error::refuse;
@@ -26,6 +26,8 @@ pub struct TableReader {
     row_type: Datatype,
     row_size: usize,
     members: Vec<Member>,
+    /// The columns that `read` leaves out, because of their types.
+    pub unreadable: Vec<String>,
     rows: usize,
     /// Made at the first read, if the rows are stored as they are wanted.
     inflater: OnceCell<Option<Inflater>>,
@@ -67,7 +69,8 @@ impl TableReader {
 
         let chunk_bytes = dataset.chunk().map_or(BLOCK_BYTES, |shape| shape[0].saturating_mul(row_size));
         let dataset = with_cache(dataset, group, node, chunk_bytes.saturating_mul(2))?;
-        Ok(Self { dataset, row_type, row_size, members, rows, inflater: OnceCell::new() })
+        let unreadable = other_members(&row_type)?;
+        Ok(Self { dataset, row_type, row_size, members, unreadable, rows, inflater: OnceCell::new() })
     }
 
     pub fn rows(&self) -> usize {
@@ -76,6 +79,11 @@ impl TableReader {
 
     pub fn fields(&self) -> Vec<Field> {
         self.members.iter().map(|member| member.field.clone()).collect()
+    }
+
+    /// Whether rows may hold pointers to memory that HDF5 takes.
+    fn has_pointers(&self) -> bool {
+        !self.unreadable.is_empty() || self.members.iter().any(|member| member.variable)
     }
 
     /// What the codes in a column stand for, if it is an enum.
@@ -91,7 +99,7 @@ impl TableReader {
 
     fn inflater(&self) -> Option<&Inflater> {
         let unconverted = || {
-            self.members.iter().all(|member| !member.variable)
+            !self.has_pointers()
                 && self.dataset.dtype().is_ok_and(|stored| stored == self.row_type)
         };
         self.inflater
@@ -205,7 +213,7 @@ impl RawRows<'_> {
 
 impl Drop for RawRows<'_> {
     fn drop(&mut self) {
-        if self.reader.members.iter().any(|member| member.variable)
+        if self.reader.has_pointers()
             && let Ok(space) = Dataspace::try_new(self.bytes.len() / self.reader.row_size)
         {
             let (row_type, rows) = (self.reader.row_type.id(), self.bytes.as_mut_ptr().cast());

@@ -10,6 +10,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub const UNREADABLE: &str = "holds neither text nor numbers of up to 64 bits";
+
 pub(super) enum Rows {
     File(TableReader),
     Memory(Arc<Table>),
@@ -111,8 +113,17 @@ impl EventTable {
         Ok(self.read(&[], |_| true)?.fields())
     }
 
+    /// The columns that are left out, because of their types.
+    pub fn unreadable_columns(&self) -> Vec<&str> {
+        let Rows::File(reader) = &self.rows else { return Vec::new() };
+        reader.unreadable.iter().map(|name| self.present_name(name)).collect()
+    }
+
     /// An empty table passes, since it is often saved with made-up columns.
     pub(super) fn require_columns(&self, names: &[&str]) -> Result<()> {
+        if let Some(name) = self.unreadable_columns().iter().find(|name| names.contains(name)) {
+            refuse!("the column \"{name}\" {UNREADABLE}; convert it");
+        }
         let fields = self.fields()?;
         let missing =
             names.iter().find(|&&name| self.len() > 0 && fields.iter().all(|field| field.name != name));

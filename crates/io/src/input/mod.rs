@@ -20,7 +20,7 @@ mod widths;
 pub use batches::{Batch, BatchReader, Content, InputEvent};
 pub use buffers::Nodes;
 pub use event_index::EventRows;
-pub use event_table::EventTable;
+pub use event_table::{EventTable, UNREADABLE};
 pub use hits::HitCensus;
 pub use mc_file::{Input, McFile};
 pub use photons::SeenSensor;

@@ -9,7 +9,7 @@ use crate::table::Table;
 const UNITS: [(&[&str], f64); 5] = [
     (&["ps", "picosecond"], 1e-3),
     (&["ns", "nanosecond"], 1.0),
-    (&["us", "mus", "µs", "microsecond"], 1e3),
+    (&["us", "mus", "\u{b5}s", "\u{3bc}s", "microsecond"], 1e3),
     (&["ms", "millisecond"], 1e6),
     (&["s", "second"], 1e9),
 ];
@@ -55,10 +55,10 @@ impl Binnings {
 }
 
 fn parse_width(text: &str) -> Option<f64> {
-    let (number, unit) = text.split_once(char::is_whitespace)?;
-    let (_, scale) = UNITS.iter().find(|(names, _)| names.contains(&unit.trim_start()))?;
+    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let (_, scale) = UNITS.iter().find(|(names, _)| names.contains(&unit))?;
     // In fewer digits than a double has, 0.007 µs are 7 ns exactly.
-    let width: f64 = format!("{:.12e}", number.parse::<f64>().ok()? * scale).parse().ok()?;
+    let width: f64 = format!("{:.12e}", number.trim_end().parse::<f64>().ok()? * scale).parse().ok()?;
     (width.is_finite() && width > 0.0).then_some(width)
 }
 

@@ -1,8 +1,8 @@
 //! What the output's `/MC` must hold so that the truth of every input fits in it.
 
 use crate::error::refuse;
-use crate::input::McFile;
 use crate::input::layout::{CONFIGURATION, EVENT_LAYOUTS, SENSOR_POSITIONS};
+use crate::input::{McFile, UNREADABLE};
 use crate::table::{Column, Field, Kind, Table, fields};
 use crate::{Result, Warning};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -160,7 +160,7 @@ impl TruthPlan {
                     .config_tables
                     .extend(table.filter(|table| !table.columns.is_empty()).map(|table| (name, table))),
                 Err(error) => self.warnings.push(Warning {
-                    code: "config-not-copied",
+                    code: "not-copied",
                     message: format!("{}: /config/{name} is not copied: {error}", file.name),
                 }),
             }
@@ -180,6 +180,13 @@ impl TruthPlan {
             if let Some(table) = table.as_ref().filter(|table| table.len() > 0) {
                 widen(planned, table.fields()?)
                     .map_err(|error| error.reading(format!("/MC/{}", layout.name)))?;
+                for column in table.unreadable_columns() {
+                    let message = format!(
+                        "{}: the column \"{column}\" of /MC/{} {UNREADABLE}, and is not copied",
+                        file.name, layout.name
+                    );
+                    self.warnings.push(Warning { code: "not-copied", message });
+                }
                 self.coded.get_or_insert(table.has_coded_names());
             }
         }

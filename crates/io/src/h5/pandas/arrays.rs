@@ -3,7 +3,8 @@
 use super::pickle::listed_items;
 use crate::Result;
 use crate::error::refuse;
-use crate::table::Column;
+use crate::h5::element_kind;
+use crate::table::{Column, Kind};
 use detsim_core::limits;
 use hdf5::sync::sync;
 use hdf5::types::{TypeDescriptor, VarLenArray};
@@ -29,18 +30,30 @@ pub fn read_array(group: &Group, node: &str) -> Result<Column> {
     let dataset = group.dataset(node)?;
     limits::TABLE_VALUES.check(dataset.shape().iter().map(|&size| size as f64).product())?;
     let stored = dataset.dtype()?;
-    if let Some((mut bytes, size)) = room_for_texts(&dataset)? {
+    // Each element as it is stored, into room for all of them.
+    let read_stored = |mut bytes: Vec<u8>| {
         let (id, target) = (dataset.id(), bytes.as_mut_ptr().cast());
-        // SAFETY: the ids are live, and `bytes` has room for every element in its stored type.
-        sync(|| h5check(unsafe { H5Dread(id, stored.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT, target) }))?;
+        // SAFETY: the ids are live, and both callers give room for every element in its stored type.
+        sync(|| h5check(unsafe { H5Dread(id, stored.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT, target) }))
+            .map(|_| bytes)
+    };
+    if element_kind(&stored) == Some(Kind::Bool) {
+        let mut column =
+            Column::of_integers(node, read_stored(vec![0; dataset.size()])?.into_iter().map(i64::from));
+        column.field.kind = Kind::Bool;
+        return Ok(column);
+    }
+    if let Some((room, size)) = room_for_texts(&dataset)? {
+        let bytes = read_stored(room)?;
         let texts: Vec<_> = bytes.chunks(size).map(|cell| String::from_utf8_lossy(unpadded(cell))).collect();
         return Ok(Column::of_texts(node, texts.iter().map(|text| &**text)));
     }
     let pickles = match stored.to_descriptor() {
         Ok(TypeDescriptor::VarLenArray(_)) => dataset.read_raw::<VarLenArray<u8>>()?,
-        Ok(TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_)) => {
-            return Ok(Column::of_floats(node, dataset.read_raw()?));
+        Ok(TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_)) => {
+            return Ok(Column::of_integers(node, dataset.read_raw::<i64>()?));
         }
+        Ok(TypeDescriptor::Float(_)) => return Ok(Column::of_floats(node, dataset.read_raw()?)),
         _ => Vec::new(),
     };
     match pickles.first().and_then(|pickle| listed_items(pickle)) {

@@ -57,6 +57,10 @@ fn fixed_format(group: &Group) -> Result<(Table, Vec<String>)> {
     let names_in = |node: &str| -> Result<Vec<String>> {
         Ok(read_array(group, node)?.texts()?.iter().map(str::to_owned).collect())
     };
+    // pandas saves a frame without rows as one made-up row, and notes its real shape.
+    if group.dataset("axis1").is_ok_and(|index| index.attr("shape").is_ok()) {
+        return Ok(Default::default());
+    }
     let numbered =
         |name: fn(usize) -> String| (0..).take_while(move |&number| group.link_exists(&name(number)));
     let mut columns = Vec::new();
