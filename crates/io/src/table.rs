@@ -212,6 +212,20 @@ impl Table {
         }
     }
 
+    /// Adds the rows of a table with the same fields.
+    pub fn extend(&mut self, more: &Self) {
+        for (own, more) in self.columns.iter_mut().zip(&more.columns) {
+            match (&mut own.values, &more.values) {
+                (Values::Integers(own), Values::Integers(more)) => own.extend(more),
+                (Values::Floats(own), Values::Floats(more)) => own.extend(more),
+                (Values::Texts(own), Values::Texts(more)) => {
+                    *own = Texts::from_keys(own.iter().chain(more.iter()), str::to_owned);
+                }
+                _ => unreachable!("columns of one kind hold values of one type"),
+            }
+        }
+    }
+
     /// The rows for whose position `keep` is true.
     pub fn filter(&self, mut keep: impl FnMut(usize) -> bool) -> Self {
         self.take(&(0..self.rows()).filter(|&row| keep(row)).map(|row| row..row + 1).collect::<Vec<_>>())

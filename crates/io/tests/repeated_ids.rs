@@ -89,3 +89,10 @@ fn the_census_counts_events_that_cannot_give_light() {
         (1, 1, "GAP ACTIVE".into())
     );
 }
+
+#[test]
+fn the_census_adds_up_the_scattered_hits_of_an_event() {
+    let made = Made::of(&[hits(&[[0, 1, 0, 100], [1, 1, 0, -1], [0, 1, 1, 5], [1, 1, 1, 100]])]);
+    let found = survey(&[&made], ALL, HITS).unwrap();
+    assert_eq!((found.events(), found.census.without_active, found.census.outside_radius), (2, 0, 1));
+}

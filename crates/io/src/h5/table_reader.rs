@@ -98,10 +98,8 @@ impl TableReader {
     }
 
     fn inflater(&self) -> Option<&Inflater> {
-        let unconverted = || {
-            !self.has_pointers()
-                && self.dataset.dtype().is_ok_and(|stored| stored == self.row_type)
-        };
+        let unconverted =
+            || !self.has_pointers() && self.dataset.dtype().is_ok_and(|stored| stored == self.row_type);
         self.inflater
             .get_or_init(|| unconverted().then(|| Inflater::new(&self.dataset, self.row_size))?)
             .as_ref()

@@ -65,29 +65,42 @@ pub(super) fn list_events(file: &mut McFile, radius: f64) -> Result<(Vec<Summary
     };
     table.needs_labels = true;
     table.require_columns(&HIT_COLUMNS).map_err(|error| error.reading("/MC/hits"))?;
-    let (mut events, mut findings) = (BTreeMap::new(), HitFindings::default());
+    let (mut events, mut findings) = (Vec::new(), HitFindings::default());
     let node = if file.file.is_some() { "/MC/hits " } else { "" };
     let visit = |table: &Table, runs: &[Run], first_row: usize| {
         add_labels(&mut findings.labels, &table.column("label")?.texts()?.names);
         let mut hits = hits_of(table)?.into_iter().zip(first_row..);
         for &Run { key, ref rows } in runs {
-            let event = events.entry(key).or_insert(Summary::new(key));
+            let mut event = Summary::new(key);
             for (hit, row) in hits.by_ref().take(rows.len()) {
-                event.rows += 1;
                 if hit.volume == Volume::Active && hit.energy > 0.0 {
                     event.energy += hit.energy;
                     event.within_radius |= hit.x * hit.x + hit.y * hit.y < radius * radius;
                 }
-                if let Err(fault) = hit.check().and_then(|()| limits::HITS.check(event.rows as f64)) {
+                if let Err(fault) = hit.check() {
                     let place = || format!("{node}row {row} (event {})", key.id);
                     findings.faults.entry(key).or_insert_with(|| Error::from(fault).reading(place()));
                 }
             }
+            events.push(event);
         }
         Ok(())
     };
     table.index_and_visit(&file.mapping, &HIT_COLUMNS, visit)?;
-    let mut events: Vec<Summary> = events.into_values().collect();
+    events.sort_unstable_by_key(|event| event.key);
+    events.dedup_by(|more, event| {
+        if more.key == event.key {
+            (event.energy, event.within_radius) =
+                (event.energy + more.energy, event.within_radius | more.within_radius);
+        }
+        more.key == event.key
+    });
+    events.shrink_to_fit();
+    for &Summary { key, .. } in &events {
+        if let Err(fault) = limits::HITS.check(table.rows_of(key) as f64) {
+            findings.faults.insert(key, fault.at(format_args!("event {}", key.id)).into());
+        }
+    }
     file.mapping.order(&mut events, |event| event.key);
     Ok((events, findings))
 }

@@ -48,8 +48,6 @@ pub struct InputFile {
 /// An event of hits or of photons.
 pub(super) struct Summary {
     pub key: EventKey,
-    /// Its hits.
-    pub rows: usize,
     /// In the active volume.
     pub energy: f64,
     pub within_radius: bool,
@@ -57,7 +55,7 @@ pub(super) struct Summary {
 
 impl Summary {
     pub fn new(key: EventKey) -> Self {
-        Self { key, rows: 0, energy: 0.0, within_radius: false }
+        Self { key, energy: 0.0, within_radius: false }
     }
 }
 

@@ -59,11 +59,21 @@ pub(super) struct Gathered {
     pub parts: Vec<Table>,
 }
 
+const PART_ROWS: usize = 2048;
+
 impl Gathered {
     fn add(&mut self, table: Table) -> Result<()> {
         if table.rows() > 0 {
             widen(&mut self.fields, table.fields())?;
-            self.parts.push(table);
+            // The files of a production have nearly the same settings, whose texts are then held once.
+            match self
+                .parts
+                .last_mut()
+                .filter(|last| last.rows() < PART_ROWS && last.fields() == table.fields())
+            {
+                Some(last) => last.extend(&table),
+                None => self.parts.push(table),
+            }
         }
         Ok(())
     }
