@@ -44,6 +44,7 @@ test.each([
   ["linked_missing.h5", /\/MC\/particles is a link to \/MC\/particles in absent.h5/],
   ["long_double.h5", /the column "x" holds neither text nor numbers/],
   ["unfinished.h5", /open for writing.*h5clear/],
+  ["hdf5_2.h5", /newest format of HDF5 2/],
   ["huge_id.h5", /18446744073709551615 is beyond 2\^53/],
 ])("%s is refused with its cause", (name, message) => expectRefusal(fixture(name), message));
 

@@ -251,6 +251,38 @@ describeWithData("IC's files", () => {
     expect([pmt.binWidth, of("assumed-bin-widths").length]).toEqual([25, 1]);
   });
 
+  test.each([
+    "hits/new_kr83m_757.h5",
+    "hits/new_tl208.h5",
+    "hits/next100_e2500keV.h5",
+    "sensors/new_kr83m.h5",
+  ])("the events of %s are told apart when all have one id", async (name) => {
+    const wanted = /^(event_id|particle_id|hit_id|primary|sensor_id|[xyz]|final_[xyz]|time|energy|label)$/;
+    const tables = {};
+    const sizes = [];
+    const ids = [...new Set(columnOf(data(name), "MC/hits", "event_id"))];
+    for (const node of ["MC/hits", "MC/particles", "MC/sns_response"]) {
+      const frame = await readHdf5(data(name), node);
+      sizes.push(ids.map((id) => frame.event_id.filter((own) => Number(own) === id).length));
+      const columns = Object.entries(frame.columns).filter(([column]) => wanted.test(column));
+      const plain = columns.map(([column, values]) => [
+        column,
+        column === "label" ? values : Float64Array.from(values, Number),
+      ]);
+      if (frame.numRows > 0)
+        tables[node] = { ...Object.fromEntries(plain), event_id: new Int32Array(frame.numRows) };
+    }
+    const zeros = new Int32Array(ids.length);
+    tables["MC/event_mapping"] = { event_id: zeros, file_index: Int32Array.from(ids.keys()) };
+    tables["Run/events"] = { evt_number: zeros, timestamp: zeros };
+    const { onWarning, of } = warningLog();
+    const events = await all(readTruth(writeTables(at("one-id.h5"), tables), { fullTruth: true, onWarning }));
+    const found = ["hits", "particles", "sensorResponse"].map((part) =>
+      events.map(({ truth }) => truth[part]?.numRows ?? 0),
+    );
+    expect([found, of("uncertain-event-border")]).toEqual([sizes, []]);
+  });
+
   test("the three layouts give the same hits", async () => {
     const files = ["new_kr83m_2018", "new_kr83m", "new_kr83m_string_map"].map((name) =>
       readHits(data(`hits/${name}.h5`)),

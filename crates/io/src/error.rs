@@ -29,6 +29,13 @@ impl From<hdf5::Error> for Error {
         if frames.iter().any(|frame| frame.contains("already open for write")) {
             return Self::Input(format!("{STILL_OPEN} (if that program died, run `h5clear -s` on the file)"));
         }
+        if frames.iter().any(|frame| frame.contains("bad version number for")) {
+            return Self::Input(
+                "it is damaged, or in the newest format of HDF5 2, which detsim cannot read; save it without \
+                 `libver=\"latest\"`, or convert it with `h5repack --low=0 --high=2 OLD NEW`"
+                    .into(),
+            );
+        }
         let system_cause =
             frames.iter().find_map(|frame| frame.split("error message = '").nth(1)?.split('\'').next());
         let missing_filter =

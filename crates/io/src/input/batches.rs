@@ -105,10 +105,10 @@ impl BatchReader {
 impl OpenPart {
     fn next_batch(&mut self, most_events: usize, reads: &Reads) -> Result<Batch> {
         let (keys, buffers) = self.take_events(most_events)?;
-        let Source { file, indexed, .. } = &self.source;
+        let file = &self.source.file;
         let mut truth: [EventRows; 3] = Default::default();
-        for ((rows, table), &indexed) in truth.iter_mut().zip(&file.tables).zip(indexed) {
-            if let Some(table) = table.as_ref().filter(|table| indexed && table.len() > 0) {
+        for (rows, table) in truth.iter_mut().zip(&file.tables) {
+            if let Some(table) = table.as_ref().filter(|table| table.indexed && table.len() > 0) {
                 *rows = table.read_events(&keys)?;
             }
         }

@@ -101,7 +101,7 @@ impl BufferFile {
         let mut doubt = file.mapping.assign(&mut events);
         let by_number = Mapping::of_ids(if tables.is_empty() { &[] } else { &numbers });
         for (node, table) in &mut tables {
-            table.index(&by_number).map_err(|error| error.reading(&node))?;
+            table.index(&by_number, None).map_err(|error| error.reading(&node))?;
             doubt = doubt.or(table.doubt);
         }
         Ok(Self {

@@ -1,11 +1,11 @@
 //! Finds each event's rows in a table, and reads them.
 
-use super::borders::borders;
+use super::borders::{Neighbours, borders};
 use super::event_table::EventTable;
 use super::mapping::{EventKey, Mapping, Run, count_by_id, ids_of, within};
 use crate::Result;
 use crate::table::Table;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 /// The rows of some events: event `i` has `rows[i]`.
@@ -35,14 +35,17 @@ fn joined(ranges: impl Iterator<Item = Range<usize>>) -> Vec<Range<usize>> {
 }
 
 impl EventTable {
-    /// Finds each event's rows, wherever they lie.
-    pub(super) fn index(&mut self, mapping: &Mapping) -> Result<()> {
+    /// Finds each event's rows, wherever they lie, unless that is done. `particles` help to part hits.
+    pub(super) fn index(&mut self, mapping: &Mapping, particles: Option<&Self>) -> Result<()> {
+        if self.indexed {
+            return Ok(());
+        }
         let mut runs = match &self.extents {
             Some(extents) => extents.clone(),
             None => self.scan(None, &[], |_, _, _| Ok(()))?,
         };
         if mapping.repeated.is_some() && self.extents.is_none() {
-            runs = self.part_neighbours(runs, mapping)?;
+            runs = self.part_neighbours(runs, mapping, particles)?;
             self.doubt = mapping.assign(&mut runs).or(self.doubt);
         }
         self.keep(runs);
@@ -58,7 +61,7 @@ impl EventTable {
     ) -> Result<()> {
         // Unless ids repeat, one pass does both.
         if mapping.repeated.is_some() {
-            self.index(mapping)?;
+            self.index(mapping, None)?;
             self.runs.sort_by_key(|run| run.rows.start);
         }
         let runs = self.scan(mapping.repeated.map(|_| &self.runs[..]), columns, visit)?;
@@ -69,7 +72,7 @@ impl EventTable {
     fn keep(&mut self, mut runs: Vec<Run>) {
         runs.sort_unstable_by_key(|run| (run.key, run.rows.start));
         runs.shrink_to_fit();
-        self.runs = runs;
+        (self.runs, self.indexed) = (runs, true);
     }
 
     /// The runs in the order of the file: those `known`, or else the stretches of one id.
@@ -104,24 +107,34 @@ impl EventTable {
     }
 
     /// Where an id has fewer stretches than events, some of those events may be neighbours.
-    fn part_neighbours(&mut self, stretches: Vec<Run>, mapping: &Mapping) -> Result<Vec<Run>> {
+    fn part_neighbours(
+        &mut self,
+        stretches: Vec<Run>,
+        mapping: &Mapping,
+        particles: Option<&Self>,
+    ) -> Result<Vec<Run>> {
         let (mut counts, mut runs) = (count_by_id(&stretches), Vec::new());
+        let mut passed = HashMap::new();
         for Run { key: EventKey { id, .. }, rows } in stretches {
             let (events, count) = (mapping.with_id(id), counts.entry(id).or_default());
             let most = events.len().saturating_sub(*count);
-            let mut starts = vec![0];
+            let (mut starts, passed) = (vec![0], passed.entry(id).or_insert(0));
             if most > 0 {
-                // An event of hits has at least one, so neighbours from different files must be parted.
-                let apart = events.windows(2).all(|pair| {
+                let all_have_hits = events.windows(2).all(|pair| {
                     pair[0].position + 1 == pair[1].position && pair[0].file_index != pair[1].file_index
                 });
-                let least = if apart && self.layout.holds_names("label") { most } else { 0 };
+                let keys: Vec<_> = (*passed..=*passed + most).map(|nth| EventKey { id, nth }).collect();
+                let of_each = |all: EventRows| (0..keys.len()).map(|place| all.of_events(&[place])).collect();
+                let particles =
+                    particles.map(|table| table.read_events(&keys)).transpose()?.map_or(Vec::new(), of_each);
                 let table = self.read(std::slice::from_ref(&rows), |_| true)?;
-                let (found, certain) = borders(&table, self.layout.numbering, least, most)?;
+                let (found, certain) =
+                    borders(&table, self.layout.numbering, &Neighbours { most, all_have_hits, particles })?;
                 self.doubt = self.doubt.or((!certain).then_some(id));
                 *count += found.len();
                 starts.extend(found);
             }
+            *passed += starts.len();
             starts.push(rows.len());
             runs.extend(
                 starts.windows(2).map(|pair| Run::new(id, rows.start + pair[0]..rows.start + pair[1])),

@@ -27,6 +27,7 @@ pub struct EventTable {
     pub(super) needs_labels: bool,
     /// By event, then by row. Filled by `index`.
     pub(super) runs: Vec<Run>,
+    pub(super) indexed: bool,
     /// An id whose events `index` could tell apart only by a guess.
     pub(super) doubt: Option<i64>,
 }
@@ -38,8 +39,16 @@ impl EventTable {
         extents: Option<&Table>,
         names: Option<Arc<BTreeMap<i64, String>>>,
     ) -> Result<Self> {
-        let mut table =
-            Self { layout, rows, extents: None, names, needs_labels: false, runs: Vec::new(), doubt: None };
+        let mut table = Self {
+            layout,
+            rows,
+            extents: None,
+            names,
+            needs_labels: false,
+            runs: Vec::new(),
+            indexed: false,
+            doubt: None,
+        };
         if let Some(extents) = extents {
             table.extents = Some(table.runs_from(extents).map_err(|error| error.reading("/MC/extents"))?);
         }

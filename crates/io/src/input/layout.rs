@@ -29,7 +29,7 @@ pub const HITS: EventLayout = EventLayout {
         ("label", Text(100)),
     ],
     id_column: "event_id",
-    numbering: Numbering::Rising { group: &["particle_id", "label"], order: "hit_id" },
+    numbering: Numbering::Hits,
     name_2018: "hits",
     extent_2018: "last_hit",
     renamed_since_2018: &[
@@ -73,7 +73,7 @@ pub const PARTICLES: EventLayout = EventLayout {
         ("final_proc", Text(100)),
     ],
     id_column: "event_id",
-    numbering: Numbering::Rising { group: &["particle_id"], order: "particle_id" },
+    numbering: Numbering::Particles,
     name_2018: "particles",
     extent_2018: "last_particle",
     renamed_since_2018: &[
@@ -102,7 +102,7 @@ pub const SENSOR_RESPONSE: EventLayout = EventLayout {
         ("charge", Unsigned(4)),
     ],
     id_column: "event_id",
-    numbering: Numbering::Rising { group: &["sensor_id"], order: "time_bin" },
+    numbering: Numbering::Sensors,
     name_2018: "waveforms",
     extent_2018: "last_sns_data",
     renamed_since_2018: &[],

@@ -13,7 +13,7 @@ use std::sync::Arc;
 /// What nexus has called the PMTs and the SiPMs since 2020, and the parts of those names that never change.
 const SENSOR_NAMES: [&str; 2] = ["PmtR11410", "SiPM"];
 pub(super) const SENSOR_KINDS: [&str; 2] = ["Pmt", "SiPM"];
-const FIRST_SIPM_ID: i64 = 100;
+pub(super) const FIRST_SIPM_ID: i64 = 100;
 
 #[derive(Clone)]
 pub struct Input {
@@ -174,7 +174,10 @@ impl McFile {
 
     /// Readies the table at this place in `EVENT_LAYOUTS` to be read by event.
     pub(super) fn index(&mut self, which: usize) -> Result<()> {
-        let indexed = self.tables[which].as_mut().map_or(Ok(()), |table| table.index(&self.mapping));
+        let Some((Some(table), later)) = self.tables[which..].split_first_mut() else { return Ok(()) };
+        let particles =
+            later.first().and_then(Option::as_ref).filter(|particles| which == 0 && particles.indexed);
+        let indexed = table.index(&self.mapping, particles);
         indexed.map_err(|error| error.reading(format!("/MC/{}", EVENT_LAYOUTS[which].name)))
     }
 }

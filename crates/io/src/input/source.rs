@@ -68,13 +68,15 @@ pub(super) enum Events {
 pub(super) struct Source {
     pub file: McFile,
     pub events: Events,
-    /// Which tables of `EVENT_LAYOUTS` can be read by event.
-    pub indexed: [bool; 3],
 }
 
 impl Source {
     pub fn open(input: &Input, reads: &Reads) -> Result<Self> {
         let mut file = McFile::open_unnamed(input, !matches!(reads, Reads::Buffers { truth: false }))?;
+        // Where ids repeat, the particles help to part the hits, and any doubt is told before the first event.
+        if file.mapping.repeated.is_some() {
+            (0..file.tables.len()).rev().try_for_each(|which| file.index(which))?;
+        }
         let mut of_hits =
             |radius| hits::list_events(&mut file, radius).map(|(all, found)| Events::Hits(all, found));
         let events = match reads {
@@ -86,7 +88,7 @@ impl Source {
             }
             Reads::Nodes(nodes) => Events::Buffers(BufferFile::open(&file, nodes)?.into()),
         };
-        Ok(Self { indexed: [matches!(events, Events::Hits(..)), false, false], file, events })
+        Ok(Self { file, events })
     }
 
     pub fn describe(&self, reads: &Reads) -> Result<InputFile> {
@@ -140,12 +142,7 @@ impl Source {
     /// Readies the hits, the photons if they are the content, and the rest if `all_truth`.
     pub fn index(&mut self, all_truth: bool) -> Result<()> {
         let wanted = [true, all_truth, all_truth || matches!(self.events, Events::Photons(_))];
-        for (which, wanted) in wanted.into_iter().enumerate() {
-            if wanted && !std::mem::replace(&mut self.indexed[which], true) {
-                self.file.index(which)?;
-            }
-        }
-        Ok(())
+        (0..wanted.len()).filter(|&which| wanted[which]).try_for_each(|which| self.file.index(which))
     }
 
     /// An id whose events could be told apart only by a guess.

@@ -2,7 +2,7 @@
 
 use super::hits::HitCensus;
 use super::mc_file::Input;
-use super::photons::{self, RESPONSE, SeenSensor};
+use super::photons::{self, SeenSensor};
 use super::source::{Events, InputFile, Reads, Source};
 use crate::output::TruthPlan;
 use crate::{Result, Warning};
@@ -130,7 +130,6 @@ impl Survey {
                     input,
                     &mut self.sensors,
                 )?);
-                source.indexed[RESPONSE] = true;
             }
             (_, Reads::Buffers { truth: true }) if !source.file.has_truth => self.warn(
                 "no-truth",
@@ -145,9 +144,6 @@ impl Survey {
                 "{name}: some buffers, such as {number}, have no row in /Run/eventMap; their numbers are taken for event ids"
             );
             self.warn("unmapped-buffers", message);
-        }
-        if source.file.mapping.repeated.is_some() {
-            source.index(true)?;
         }
         if let Some(id) = source.doubt() {
             let message = format!(
