@@ -3,11 +3,13 @@ import { availableParallelism } from "node:os";
 import { wrongArgument } from "../libraries/arguments.js";
 import { type Addon, addon, native, nativeSync } from "./addon.js";
 
+/** How native work is run. */
 export interface WorkOptions {
   /** Defaults to the CPUs that this process may use. Results do not depend on it. */
   readonly threads?: number | undefined;
   /** One of `vectorLevels()`. Defaults to `$DETSIM_VECTOR_LEVEL`, or the best. Results do not depend on it. */
   readonly vectorLevel?: string | undefined;
+  /** Stops the work when it is aborted. */
   readonly signal?: AbortSignal | undefined;
 }
 

@@ -7,11 +7,13 @@ type Values = Float64Array | Uint32Array;
 
 /** The plain data of `Waveforms`, which is what survives `postMessage` and `structuredClone`. */
 export interface WaveformData<V extends Values = Values> {
+  /** The number of time bins of each sensor. */
   readonly bins: number;
   /** Sensor `s` owns the entries from `offsets[s]` to before `offsets[s + 1]`. */
   readonly offsets: Uint32Array;
   /** The bin of each entry, ascending within a sensor. */
   readonly litBins: Uint32Array;
+  /** The photoelectrons of each entry. */
   readonly values: V;
 }
 
@@ -23,6 +25,7 @@ export interface WaveformData<V extends Values = Values> {
  * light.sensor(0); // 0, 0, 7, 0
  */
 export class Waveforms<V extends Values = Values> implements WaveformData<V> {
+  /** The number of sensors. */
   readonly sensors: number;
   readonly bins: number;
   readonly offsets: Uint32Array;

@@ -27,6 +27,7 @@ interface Region extends WarningOptions {
   readonly ratio?: number | undefined;
 }
 
+/** What `buildSipmTable` makes a table from: the light that a SiPM sees, by its distance from an electron. */
 export interface SipmTableSpec extends Region {
   /** The positions in mm, such as a detector's `sipms`. */
   readonly sensors: { readonly x: Numbers; readonly y: Numbers };
@@ -38,25 +39,31 @@ export interface SipmTableSpec extends Region {
   readonly values: Numbers | ((distance: Length, slice: number) => number);
 }
 
+/** What `buildPmtTable` makes a table from: the S2 light that each PMT sees from points of the plane. */
 export interface PmtTableSpec extends Region {
   /** The number of PMTs. */
   readonly sensors: number;
   /** In mm: the coordinates of each point, or the axes of a grid, in which no value repeats. */
   readonly x: Numbers;
+  /** In mm, as `x`. */
   readonly y: Numbers;
-  /** The points lie on a lattice of these pitches, in mm. */
+  /** The step in x of the lattice on which the points lie, in mm. */
   readonly pitchX: Length;
+  /** Its step in y, in mm. */
   readonly pitchY: Length;
   /** The chance of detecting a photon: points × sensors, row-major, or a function. In a grid, x changes slowest. */
   readonly values: Numbers | ((x: Length, y: Length, sensor: number) => number);
 }
 
+/** What `buildS1Table` makes a table from: the S1 light that each PMT sees from points of the volume. */
 export interface S1TableSpec extends WarningOptions {
   /** The number of PMTs. */
   readonly sensors: number;
   /** In mm: the coordinates of each point, or the axes of a grid, in which no value repeats. */
   readonly x: Numbers;
+  /** In mm, as `x`. */
   readonly y: Numbers;
+  /** In mm, as `x`. */
   readonly z: Numbers;
   /** In mm. A hit further from the axis gives no light. */
   readonly activeRadius: Length;

@@ -2,6 +2,7 @@
 import { Sensors } from "../data/frames.js";
 
 export const BUILT_IN_DETECTORS = ["new", "next100"] as const;
+/** A detector whose sensors need no file: NEXT-White (`new`) or NEXT-100. */
 export type BuiltInDetector = (typeof BUILT_IN_DETECTORS)[number];
 
 /** In mm. */

@@ -15,8 +15,9 @@ export interface Detector {
   readonly name: string;
   /** The file that the positions came from; none if they are built in. */
   readonly path?: string;
-  /** Each in order of id, which is the order of their waveforms. */
+  /** The PMTs in order of id, which is the order of their waveforms. */
   readonly pmts: Sensors;
+  /** The SiPMs, in the same kind of order. */
   readonly sipms: Sensors;
 }
 

@@ -23,6 +23,7 @@ import {
 /** The lengths, in mm, override the file's own parameters, or supply those that it lacks. */
 export interface TableOptions extends TableLengths, WarningOptions, WorkOptions {}
 
+/** The options of a table of S2 light. */
 export interface S2TableOptions extends TableOptions {
   /** The data/MC ratio, which multiplies every value. Defaults to 1. */
   readonly ratio?: number | undefined;

@@ -13,16 +13,19 @@ export const A_DETECTOR = "a detector, as loadDetector or buildDetector gives";
 export interface SensorColumns {
   /** In mm. */
   readonly x: ArrayLike<number>;
+  /** In mm. */
   readonly y: ArrayLike<number>;
   /** Ascending. By default PMTs count from 0 and SiPMs from 1000, as IC expects. */
   readonly sensor_id?: ArrayLike<number> | undefined;
 }
 
+/** What `buildDetector` makes a detector from. */
 export interface DetectorSpec extends WarningOptions {
   /** What messages call the detector. */
   readonly name?: string | undefined;
-  /** Each in the order of their waveforms, which for PMTs is also that of the light tables' columns. */
+  /** The PMTs, in the order of their waveforms and of the light tables' columns. */
   readonly pmts: SensorColumns;
+  /** The SiPMs, in the order of their waveforms. */
   readonly sipms: SensorColumns;
 }
 

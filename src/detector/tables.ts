@@ -5,6 +5,7 @@ import type { Length } from "../libraries/units/index.js";
 
 /** An S2 light table, of PMTs or of SiPMs. */
 export interface LightTable {
+  /** The number of sensors. */
   readonly sensors: number;
   /** The table cuts the EL gap into this many equal slices. */
   readonly slices: number;
@@ -18,6 +19,7 @@ export interface LightTable {
 
 /** The PMTs' light table for the prompt light of the hits. */
 export interface S1Table {
+  /** The number of PMTs. */
   readonly sensors: number;
   /** In mm. A hit further from the axis gives no light. */
   readonly radius: Length;
@@ -27,10 +29,15 @@ export interface S1Table {
 
 /** Lengths in mm, which override a file's own parameters or supply those that it lacks. */
 export interface TableLengths {
+  /** The electroluminescence gap, in mm. */
   readonly elGap?: Length | undefined;
+  /** The active volume's radius, in mm. */
   readonly activeRadius?: Length | undefined;
+  /** The table's step in x, in mm. */
   readonly pitchX?: Length | undefined;
+  /** The table's step in y, in mm. */
   readonly pitchY?: Length | undefined;
+  /** The thickness of one slice of the gap in a SiPM table, in mm. */
   readonly pitchZ?: Length | undefined;
 }
 

@@ -96,7 +96,7 @@ export interface Config extends CommonConfig {
   readonly pitch_x?: Length;
   /** The tables' step in y, in mm, in place of their own. */
   readonly pitch_y?: Length;
-  /** The tables' step in z, in mm, in place of their own. */
+  /** The thickness of one slice of the gap, in mm, in place of the SiPM table's own. */
   readonly pitch_z?: Length;
   /** `"text"` writes the truth's labels as text even if the inputs have integer codes, which IC's diomira spoils. */
   readonly labels?: "input" | "text";

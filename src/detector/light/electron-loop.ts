@@ -18,9 +18,13 @@ import { handleOf, type LightTable } from "../tables.js";
  * each makes. A call copies them, so they may be changed as soon as it has returned its promise.
  */
 export interface ElectronColumns {
+  /** Where each electron reaches the gap, in mm. */
   readonly x: Float64Array;
+  /** In mm, as `x`. */
   readonly y: Float64Array;
+  /** When it reaches the gap, in ns. */
   readonly t: Float64Array;
+  /** How many photons it makes while it crosses. */
   readonly photons: Int32Array;
 }
 
@@ -28,6 +32,7 @@ export interface ElectronColumns {
 export interface Timing {
   /** In mm/ns. */
   readonly elDriftVelocity: Velocity;
+  /** The width of a time bin, in ns. */
   readonly binWidth: Time;
   /** When the first bin begins. */
   readonly start: Time;

@@ -22,8 +22,9 @@ import {
 export interface TimeSlice {
   /** Counted from the window's start. */
   readonly bin: number;
-  /** When the bin begins, and how long it lasts, in ns. */
+  /** When the bin begins, in ns. */
   readonly start: Time;
+  /** How long it lasts, in ns. */
   readonly width: Time;
   /** The expected photoelectrons of each sensor. */
   readonly values: Float64Array;

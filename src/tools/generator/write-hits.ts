@@ -18,6 +18,7 @@ export interface WriteHitsOptions extends WarningOptions {
   readonly particleName?: string | undefined;
   /** Rows for `/MC/configuration`, to say where the hits came from. */
   readonly configuration?: Readonly<Record<string, string | number | boolean>> | undefined;
+  /** Stops the writing when it is aborted. */
   readonly signal?: AbortSignal | undefined;
 }
 
