@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT, scratchFolder } from "../support/data.js";
+import { data, describeWithData, ROOT, scratchFolder } from "../support/data.js";
 import { writeHitRows } from "../support/h5.js";
 
 const scratch = scratchFolder();
@@ -47,4 +47,22 @@ test("a muon that leaves 1 GeV runs in under 1 GB", { timeout: 900_000 }, () => 
   console.log(`peak memory: ${Math.round(bytes / MB)} MB for ${electrons} electrons`);
   expect([Math.round(electrons / 1e6), buffers]).toEqual([45, 1]);
   expect(bytes).toBeLessThan(1e9);
+});
+
+describeWithData("a scan with real tables", () => {
+  const path = (name: string) => JSON.stringify(data(`next100/${name}`));
+  test.each([
+    ["simulate", "for await (const event of detsim.simulate(config, { seed: call, threads: 2 })) done++"],
+    ["loadSipmTable", `done += (await detsim.loadSipmTable(${path("sipm_psf.h5")}, detector)).slices / 10`],
+  ])("of 200 calls of %s stays under 300 MB", { timeout: 900_000 }, (name, call) => {
+    const { done, bytes } = inProcess(`
+      const config = await detsim.loadConfig(${path("detsim.conf")}, { overrides: { event_range: 1 } });
+      const detector = await detsim.loadDetector("built-in:next100");
+      let done = 0;
+      for (let call = 0; call < 200; call++) ${call};
+      return { done, bytes: peak() };`);
+    console.log(`peak memory: ${Math.round(bytes / MB)} MB for 200 calls of ${name}`);
+    expect(done).toBe(200);
+    expect(bytes).toBeLessThan(300e6);
+  });
 });

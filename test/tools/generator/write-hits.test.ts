@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { generateHits, Hits, InputError, modelConfig, simulate, writeHits } from "detsim";
-import { readHdf5 } from "detsim/frame";
+import { readCsv, readHdf5 } from "detsim/frame";
 import { pipe } from "detsim/pipeline";
 import { describe, expect, test } from "vitest";
 import { detsim } from "../../support/cli.js";
@@ -107,6 +107,14 @@ describe("detsim generate", () => {
     const options = { events: 2, firstEvent: 9, seed: 4, energy: 0.511, contained: false };
     const expected = Hits.concat(generateHits({ detector: "next100", kind: "track", ...options }));
     expect((await readHdf5(join(cwd, "tracks.h5"), "/MC/hits", Hits)).columns).toEqual(expected.columns);
+  });
+
+  test("writes CSV to a name that says so, and warns of any other format's name", async () => {
+    const cwd = freshFolder();
+    expect(detsim(["generate", "g.csv", "-n", "3", "--seed", "4"], { cwd })).toMatchObject({ status: 0, stderr: "" });
+    const expected = Hits.concat(generateHits({ detector: "new", kind: "kr83m", events: 3, seed: 4 }));
+    expect((await readCsv(join(cwd, "g.csv"), Hits)).columns).toEqual(expected.columns);
+    expect(detsim(["generate", "g.json"], { cwd }).stderr).toMatch(/^warning: g.json is written as HDF5/);
   });
 
   test("prints the seed that it chose", async () => {

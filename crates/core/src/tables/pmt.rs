@@ -208,9 +208,9 @@ impl LightTable for PmtTable {
 #[inline(always)]
 fn add_rows(deposits: &[Deposit], rows: &[Lanes], slots: &mut [Lanes]) {
     for deposit in deposits {
-        let row = rows[deposit.row as usize];
-        for (sum, value) in slots[deposit.slot as usize].0.iter_mut().zip(row.0) {
-            *sum += deposit.photons * value;
+        let (row, sums) = (rows[deposit.row as usize], &mut slots[deposit.slot as usize]);
+        for lane in 0..LANES {
+            sums.0[lane] += deposit.photons * row.0[lane];
         }
     }
 }
