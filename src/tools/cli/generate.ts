@@ -5,7 +5,7 @@ import { type Energy, eV, GeV, keV, MeV } from "../../libraries/units/index.js";
 import type { GenerateOptions } from "../generator/index.js";
 import { interruptSignal } from "./interrupts.js";
 import { wholeNumber } from "./options.js";
-import { print } from "./terminal.js";
+import { print, printError } from "./terminal.js";
 
 interface GenerateFlags {
   readonly detector: BuiltInDetector;
@@ -48,7 +48,11 @@ export function addGenerateCommand(program: Command): void {
       // The generator itself refuses an energy for Kr-83m.
       const hits = generateHits(options as GenerateOptions);
       const truth = isCsvPath(file) ? {} : { particleName: "e-", configuration: options };
-      await writeHits(file, hits, { ...truth, signal: interruptSignal() });
+      await writeHits(file, hits, {
+        ...truth,
+        signal: interruptSignal(),
+        onWarning: ({ message }) => printError(`warning: ${message}`),
+      });
       print(`wrote ${flags.events} ${flags.kind} events in ${flags.detector} to ${file}, with seed ${seed}`);
     });
 }

@@ -111,7 +111,10 @@ describe("detsim generate", () => {
 
   test("writes CSV to a name that says so, and warns of any other format's name", async () => {
     const cwd = freshFolder();
-    expect(detsim(["generate", "g.csv", "-n", "3", "--seed", "4"], { cwd })).toMatchObject({ status: 0, stderr: "" });
+    expect(detsim(["generate", "g.csv", "-n", "3", "--seed", "4"], { cwd })).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
     const expected = Hits.concat(generateHits({ detector: "new", kind: "kr83m", events: 3, seed: 4 }));
     expect((await readCsv(join(cwd, "g.csv"), Hits)).columns).toEqual(expected.columns);
     expect(detsim(["generate", "g.json"], { cwd }).stderr).toMatch(/^warning: g.json is written as HDF5/);
