@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 const fromDist = (name: string) => createRequire(import.meta.url)(`../dist/${name}.js`);
 
 export const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+export const INDEX = fileURLToPath(new URL("../dist/index.js", import.meta.url));
 export const detsim: typeof import("../src/index.js") = fromDist("index");
 export const random: typeof import("../src/addon/random/index.js") = fromDist("addon/random/index");
 export const { frame, mean, readHdf5, sum }: typeof import("../src/entries/frame.js") =
@@ -13,7 +14,6 @@ export const { pipe }: typeof import("../src/libraries/pipeline/index.js") =
   fromDist("libraries/pipeline/index");
 
 // What the package does not export.
-export const { addon }: typeof import("../src/addon/addon.js") = fromDist("addon/addon");
 export const { expandPath }: typeof import("../src/cities/config/index.js") = fromDist("cities/config/index");
 export const { CHAMBERS }: typeof import("../src/detector/built-in.js") = fromDist("detector/built-in");
 export const { handleOf }: typeof import("../src/detector/tables.js") = fromDist("detector/tables");

@@ -4,32 +4,19 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { type Context, FULL, isMissing, type PerDetector, type Plan, QUICK } from "./context.mjs";
-import { describeMachine, startIc, startPython, vectorLevel, watchStolenTime } from "./machine.mjs";
-import { measurePipeline } from "./pipeline.mjs";
+import { type Context, FULL, isMissing, type Plan, QUICK, type Setting } from "./context.mjs";
+import { describeMachine, startIc, startPython, watchStolenTime } from "./machine.mjs";
 import { writeReport } from "./report.mjs";
-import { measureFrames } from "./sections/frames.mjs";
-import { measureGrowth } from "./sections/growth.mjs";
-import { measureLimit } from "./sections/limit.mjs";
-import { measureLoop } from "./sections/loop.mjs";
-import { measureRuns } from "./sections/runs.mjs";
-import type { Sections } from "./targets.mjs";
-import { builtInWorkload, realWorkload } from "./workloads.mjs";
-
-const MEASURES: { [Name in keyof Sections]-?: (context: Context) => Promise<Sections[Name]> } = {
-  loop: measureLoop,
-  runs: measureRuns,
-  growth: measureGrowth,
-  limit: (context) => measureLimit(context, vectorLevel()),
-  pipeline: ({ plan }) => measurePipeline(plan.pipelineScale),
-  frames: measureFrames,
-};
+import { SECTION_NAMES, SECTIONS, type Sections } from "./sections/index.mjs";
+import { simulationOf } from "./simulations.mjs";
+import { prepareWorkload, WORKLOAD_IDS, WORKLOADS, type WorkloadId } from "./workloads.mjs";
 
 interface Flags {
   readonly data?: string;
   readonly icPython?: string;
-  readonly icEvents?: PerDetector;
+  readonly icEvents?: number;
   readonly only?: string[];
+  readonly workloads?: WorkloadId[];
   readonly python: boolean;
   readonly quick?: boolean;
   readonly rounds?: number;
@@ -44,27 +31,16 @@ function count(text: string): number {
   throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
-function icEvents(text: string): PerDetector {
-  if (text === "all") return { next100: Number.MAX_SAFE_INTEGER, new: Number.MAX_SAFE_INTEGER };
-  const [next100, inNew, ...more] = text.split(",");
-  if (next100 && inNew && more.length === 0) return { next100: count(next100), new: count(inNew) };
-  throw new InvalidArgumentError("Give all, or two numbers such as 10,100.");
-}
-
 function readFlags(): Flags {
-  const { next100, new: inNew } = FULL.icEvents;
   return new Command("npm run bench --")
     .description("times detsim beside its rivals, and judges the project's targets")
     .option("--data <folder>", "real data, in place of the built-in detectors", fromWhereTyped)
     .option("--ic-python <path>", "a Python that can import IC", (path) =>
       /[\\/]/.test(path) ? fromWhereTyped(path) : path,
     )
-    .option(
-      "--ic-events <next100,new>",
-      `the events that IC takes, or all; ${next100},${inNew} by default`,
-      icEvents,
-    )
-    .addOption(new Option("--only <section...>", "run these sections alone").choices(Object.keys(MEASURES)))
+    .option("--ic-events <number>", "the events that IC takes, in place of each workload's own few", count)
+    .addOption(new Option("--only <section...>", "run these sections alone").choices(SECTION_NAMES))
+    .addOption(new Option("--workloads <workload...>", "run these workloads alone").choices(WORKLOAD_IDS))
     .option("--no-python", "neither set up nor use the suite's own Python")
     .option("--quick", "a smoke run on cut-down inputs")
     .option("--rounds <number>", `the repeats of every timing; ${FULL.rounds} by default`, count)
@@ -77,43 +53,77 @@ function readFlags(): Flags {
 const say = (text: string) =>
   console.error(`[${(performance.now() / 1000).toFixed(0).padStart(4)} s] ${text}`);
 
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+/** Makes each thing once, when it is first asked for. */
+function once<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
+  const made = new Map<Key, Value>();
+  return (key) => made.get(key) ?? (made.set(key, make(key)).get(key) as Value);
+}
+
 async function bench(flags: Flags, scratch: string): Promise<number> {
   const usual = flags.quick ? QUICK : FULL;
-  const plan: Plan = {
-    ...usual,
-    rounds: flags.rounds ?? usual.rounds,
-    icEvents: flags.icEvents ?? usual.icEvents,
-  };
+  const plan: Plan = { ...usual, rounds: flags.rounds ?? usual.rounds, icEvents: flags.icEvents };
   const folder = flags.results ?? fileURLToPath(new URL("results", import.meta.url));
   // A folder that cannot be made should not be found out after the measurements.
   mkdirSync(folder, { recursive: true });
+  // The configurations name their files through $DATA. Child processes inherit it.
+  if (flags.data !== undefined) process.env.DATA = flags.data;
   say("setting up");
   const python = flags.python ? startPython() : { missing: "left out by --no-python" };
   const ic = await startIc(flags.icPython, python);
   const [described, stolen] = [await describeMachine(python, ic), watchStolenTime()];
 
-  const workload = (detector: keyof PerDetector) =>
-    flags.data === undefined
-      ? builtInWorkload(detector, plan, scratch, isMissing(ic) ? undefined : ic)
-      : realWorkload(detector, plan, scratch, flags.data);
-  const workloads = [await workload("next100"), await workload("new")] as const;
-  const sections: Sections = {};
-  for (const [name, measure] of Object.entries(MEASURES)) {
-    if (flags.only && !flags.only.includes(name)) continue;
-    Object.assign(sections, { [name]: await measure({ plan, scratch, workloads, python, ic, say }) });
-  }
+  const [leftOut, failures] = [new Set<string>(), [] as string[]];
+  const attempt = (what: string, work: () => Promise<unknown>) =>
+    work().catch((error) => {
+      failures.push(`${what}: ${messageOf(error)}`);
+      say(`error: ${failures.at(-1)}`);
+    });
+  const setting: Setting = { plan, scratch, data: flags.data, python, ic };
+  const simulation = once((detector: "next100" | "new") => simulationOf(detector, setting));
+  const workload = once(async (id: WorkloadId) =>
+    prepareWorkload(id, await simulation(WORKLOADS[id].detector), setting),
+  );
+  const context: Context = {
+    ...setting,
+    tracks: await simulation("next100"),
+    say,
+    async eachWorkload(measure, wanted = () => true) {
+      const figures: Awaited<ReturnType<typeof measure>>[] = [];
+      for (const id of (flags.workloads ?? WORKLOAD_IDS).filter(wanted)) {
+        await attempt(WORKLOADS[id].name, async () => {
+          const prepared = await workload(id);
+          if (isMissing(prepared)) leftOut.add(`${WORKLOADS[id].name} (${prepared.missing})`);
+          else figures.push(await measure(prepared));
+        });
+      }
+      return figures;
+    },
+  };
 
-  const [date, data] = [
-    new Date().toISOString().slice(0, 10),
-    flags.data === undefined ? "built-in" : "real",
-  ] as const;
-  const machine = { ...described, "time taken by the host": stolen() };
-  const measured = { date, data, quick: flags.quick ?? false, plan, machine, sections };
-  const { markdown, disagreements } = await writeReport(measured, folder, python);
+  const sections: Sections = {};
+  const date = new Date().toISOString().slice(0, 10);
+  const report = (plotter: Context["python"]) => {
+    const machine = { ...described, "time taken by the host": stolen() };
+    const data = flags.data === undefined ? "built-in" : "real";
+    return writeReport(
+      { date, data, plan, machine, sections, leftOut: [...leftOut], failures },
+      folder,
+      plotter,
+    );
+  };
+  for (const name of SECTION_NAMES.filter((one) => flags.only?.includes(one) ?? true)) {
+    await attempt(name, async () =>
+      Object.assign(sections, { [name]: await SECTIONS[name].measure(context) }),
+    );
+    await report({ missing: "the plot is drawn at the end" });
+  }
+  const { markdown, disagreements } = await report(python);
   console.log(markdown);
   say(`the results are in ${folder}`);
   for (const worker of [python, ic]) if (!isMissing(worker)) worker.close();
-  return disagreements.length > 0 ? 1 : 0;
+  return failures.length > 0 ? 2 : Number(disagreements.length > 0);
 }
 
 const flags = readFlags();
@@ -123,6 +133,6 @@ process.on("SIGINT", () => process.exit(130)).on("SIGTERM", () => process.exit(1
 try {
   process.exitCode = await bench(flags, scratch);
 } catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
+  console.error(`error: ${messageOf(error)}`);
   process.exit(2);
 }

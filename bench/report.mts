@@ -2,58 +2,49 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Context, isMissing, type Plan } from "./context.mjs";
-import { type Presentation, table } from "./presentation.mjs";
-import { presentFrames } from "./sections/frames.mjs";
-import { presentGrowth } from "./sections/growth.mjs";
-import { presentLimit } from "./sections/limit.mjs";
-import { presentLoop } from "./sections/loop.mjs";
-import { presentPipeline } from "./sections/pipeline.mjs";
-import { presentRuns } from "./sections/runs.mjs";
-import { judgeTargets, type Sections } from "./targets.mjs";
+import { table } from "./presentation.mjs";
+import { presentSections, type Sections } from "./sections/index.mjs";
+import { judgeTargets } from "./targets.mjs";
 
 export interface Measured {
   readonly date: string;
   readonly data: "built-in" | "real";
-  readonly quick: boolean;
   readonly plan: Plan;
   readonly machine: Readonly<Record<string, string>>;
   readonly sections: Sections;
+  /** What could not be run here, and why. */
+  readonly leftOut: readonly string[];
+  /** What stopped with an error. */
+  readonly failures: readonly string[];
 }
 
 /** Of results.json. It goes up when a field changes its meaning or goes away. */
-const FORMAT = 1;
+const FORMAT = 2;
 
-function presented({ loop, runs, growth, limit, pipeline, frames }: Sections): [string, Presentation][] {
-  return Object.entries({
-    "The electron loop": loop && presentLoop(loop),
-    "Whole runs": runs && presentRuns(runs),
-    Growth: growth && presentGrowth(growth),
-    "The limit": limit && presentLimit(limit),
-    Pipelines: pipeline && presentPipeline(pipeline),
-    Frames: frames && presentFrames(frames),
-  }).flatMap(([title, presentation]) => (presentation ? [[title, presentation]] : []));
-}
-
-function caveats({ data, quick, plan }: Measured): string[] {
+function caveats({ data, plan }: Measured): string[] {
   return [
-    `A figure is the median of ${plan.rounds} interleaved round${plan.rounds === 1 ? "" : "s"}, with their range in brackets.`,
-    ...(quick ? ["**A quick run: its inputs are cut down, and its times and verdicts mean nothing.**"] : []),
+    `A figure is the median of ${plan.rounds} interleaved round${plan.rounds === 1 ? "" : "s"}, with their range in brackets. What is too slow to repeat, such as IC, is timed once.`,
+    ...(plan.quick
+      ? ["**A quick run: its inputs are cut down, and its times and verdicts mean nothing.**"]
+      : []),
     ...(data === "built-in"
       ? ["The built-in detectors stand in for the real data that the targets are set on."]
       : []),
   ];
 }
 
-/** Writes the three files, and gives the Markdown and what disagreed. */
+/** Writes the JSON, the Markdown and, given Python, the plot. Gives the Markdown and what disagreed. */
 export async function writeReport(measured: Measured, folder: string, python: Context["python"]) {
-  const [parts, targets] = [presented(measured.sections), judgeTargets(measured.sections)];
+  const [parts, targets] = [presentSections(measured.sections), judgeTargets(measured.sections)];
   const charts = parts.flatMap(([, part]) => part.charts);
   const disagreements = parts.flatMap(([, part]) => part.faults);
-  const heading = `detsim benchmarks, ${measured.data} data, ${measured.date}${measured.quick ? ", quick run" : ""}`;
+  const heading = `detsim benchmarks, ${measured.data} data, ${measured.date}${measured.plan.quick ? ", quick run" : ""}`;
   const plotted = charts.length > 0 && !isMissing(python);
   const markdown = `${[
     `# ${heading}`,
     caveats(measured).join(" "),
+    ...measured.failures.map((failure) => `**Failed:** ${failure}`),
+    ...measured.leftOut.map((what) => `Left out: ${what}`),
     ...disagreements.map((fault) => `**Disagrees, so has no time:** ${fault}`),
     table(["machine", ""], Object.entries(measured.machine)),
     "## Targets",

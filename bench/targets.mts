@@ -1,22 +1,13 @@
 // The project's targets, each judged by the median of a figure from this one run of the suite.
 import { THREADS } from "./context.mjs";
-import type { PipelineFigures } from "./pipeline.mjs";
 import { duration, megabytes, rounded, times } from "./presentation.mjs";
-import type { FrameFigures } from "./sections/frames.mjs";
-import { type GrowthFigures, type RunGrowth, steepestStep } from "./sections/growth.mjs";
-import type { LimitFigures } from "./sections/limit.mjs";
-import { exactOn, IC, type LoopFigures, secondsIn } from "./sections/loop.mjs";
+import { steepestStep } from "./sections/growth.mjs";
+import type { Sections } from "./sections/index.mjs";
+import { exactOn, IC, type LoopFigures, NUMBA, secondsIn } from "./sections/loop.mjs";
 import type { RunFigures } from "./sections/runs.mjs";
+import { THREADED } from "./sections/threads.mjs";
 import { ratio, type Spread } from "./timing.mjs";
-
-export interface Sections {
-  loop?: LoopFigures[];
-  runs?: RunFigures[];
-  growth?: GrowthFigures;
-  limit?: LimitFigures;
-  pipeline?: PipelineFigures;
-  frames?: FrameFigures;
-}
+import { WORKLOAD_IDS, WORKLOADS, type WorkloadId, type WorkloadSpec } from "./workloads.mjs";
 
 export interface Target {
   readonly work: string;
@@ -33,8 +24,8 @@ interface Goal {
   readonly format: (value: Spread | undefined) => string;
 }
 
-const atLeast = (least: number, aim?: number): Goal => ({
-  text: `at least ${least}×${aim ? ` (aim for ${aim}×)` : ""}`,
+const atLeast = (least: number): Goal => ({
+  text: `at least ${least}×`,
   holds: (median) => median >= least,
   format: times,
 });
@@ -43,7 +34,11 @@ const atMost = (most: number): Goal => ({
   holds: (median) => median <= most,
   format: times,
 });
-const SMALL: Goal = { text: "under 250 MB", holds: (bytes) => bytes < 250e6, format: megabytes };
+const under = (most: number): Goal => ({
+  text: `under ${most / 1e6} MB`,
+  holds: (bytes) => bytes < most,
+  format: megabytes,
+});
 const PROMPT: Goal = { text: "under 0.4 s", holds: (seconds) => seconds < 0.4, format: duration };
 
 function judge(work: string, goal: Goal, value: Spread | undefined, note = ""): Target {
@@ -52,25 +47,63 @@ function judge(work: string, goal: Goal, value: Spread | undefined, note = ""): 
   return { work, goal: goal.text, verdict, value, shown: goal.format(value), note };
 }
 
-const DETECTORS = [
-  { detector: "next100", label: "NEXT-100", speed: atLeast(500, 2000) },
-  { detector: "new", label: "NEW at 1 ns", speed: atLeast(300, 1000) },
-] as const;
-
-function wholeRunNote(run: RunFigures | undefined): string {
-  if (!run) return "";
-  const alike = (key: "perEvent" | "wall") => times(ratio(run.ic[key], run.oursAlike[key]));
+function speedNote({ ic, alike, long }: RunFigures): string {
+  const onTheSame = (key: "perEvent" | "wall") => times(ratio(ic[key], alike[key]));
   return (
-    `our ${run.ours.events} events against IC's first ${run.ic.events}. ` +
-    `On those ${run.ic.events} alone: ${alike("perEvent")}, and in plain wall time ${alike("wall")}`
+    `${duration(ic.perEvent)} on IC's ${ic.events} events, ${duration(long.perEvent)} on our ${long.events}. ` +
+    `On those ${ic.events} alone: ${onTheSame("perEvent")}, and in plain wall time ${onTheSame("wall")}`
   );
 }
 
-function loopTarget({ loop }: Sections, name: LoopFigures["plane"], goal: Goal): Target {
+function runTargets({ runs }: Sections, id: WorkloadId): Target[] {
+  const { name, cities, speedUp, mostBytes }: WorkloadSpec = WORKLOADS[id];
+  const run = runs?.find((one) => one.id === id);
+  const { ic, alike, short, long } = run ?? {};
+  const speed = ratio(ic?.perEvent, long?.perEvent);
+  const overIc = (what: string, key: "fileBytes" | "read", most: number) =>
+    judge(
+      `${name}: ${what}, ours over IC's`,
+      atMost(most),
+      ratio(alike?.[key], ic?.[key]),
+      `the same ${ic?.events} events`,
+    );
+  const isDetsim = cities.at(-1) === "detsim";
+  return [
+    ...(speedUp
+      ? [judge(`${name}: IC's time per event over ours`, atLeast(speedUp), speed, run && speedNote(run))]
+      : []),
+    judge(`${name}: peak memory`, under(mostBytes), long?.peakBytes, `IC: ${megabytes(ic?.peakBytes)}`),
+    judge(
+      `${name}: memory at ten times the events`,
+      atMost(1.1),
+      ratio(long?.peakBytes, short?.peakBytes),
+      `${long?.events} events over ${short?.events}`,
+    ),
+    overIc("file size", "fileBytes", 1.2),
+    ...(isDetsim ? [overIc("PyTables' time to read", "read", 1.2)] : []),
+    ...(cities.at(-1)?.includes("hypathia") ? [overIc("IC's time to read a PMap", "read", 1)] : []),
+    ...(isDetsim
+      ? [judge(`${name}: start to first event`, PROMPT, alike?.firstEvent, `IC: ${duration(ic?.firstEvent)}`)]
+      : []),
+  ];
+}
+
+function threadsTarget({ threads }: Sections, id: WorkloadId): Target {
+  const { one, two, processes, events } = threads?.find((figures) => figures.id === id) ?? {};
+  const note = `${events} events; two threads over one: ${times(ratio(one, two))}`;
+  return judge(
+    `${WORKLOADS[id].name}: two threads over two processes`,
+    atLeast(0.93),
+    ratio(processes, two),
+    note,
+  );
+}
+
+function loopTarget({ loop }: Sections, name: LoopFigures["plane"], rival: string, goal: Goal): Target {
   const plane = loop?.find((one) => one.plane === name);
-  const over = (ours: string) => ratio(secondsIn(plane, IC), secondsIn(plane, ours));
-  const note = `made dense: ${times(over(`${exactOn(THREADS)}, made dense`))}`;
-  return judge(`expectedWaveforms, ${name}, IC's time over ours`, goal, over(exactOn(THREADS)), note);
+  const over = (ours: string) => ratio(secondsIn(plane, rival), secondsIn(plane, ours));
+  const note = `on one thread: ${times(over(exactOn(1)))}; made dense: ${times(over(`${exactOn(THREADS)}, made dense`))}`;
+  return judge(`expectedWaveforms, ${name}: ${rival}'s time over ours`, goal, over(exactOn(THREADS)), note);
 }
 
 function electronsTarget({ growth }: Sections): Target {
@@ -84,70 +117,19 @@ function electronsTarget({ growth }: Sections): Target {
 }
 
 export function judgeTargets(sections: Sections): Target[] {
-  const each = DETECTORS.map((one) => ({
-    ...one,
-    run: sections.runs?.find(({ detector }) => detector === one.detector),
-    grown: sections.growth?.runs.find(({ detector }) => detector === one.detector),
-  }));
-  const speedUp = (runs: RunGrowth["once"] | undefined, key: "perEvent" | "wall") =>
-    ratio(runs?.one[key], runs?.two[key]);
+  const { allBytes, earlyBytes, calls } = sections.calls ?? {};
   return [
-    ...each.map(({ label, speed, run }) =>
-      judge(
-        `whole run, ${label}, IC's time per event over ours, without start-up`,
-        speed,
-        ratio(run?.ic.perEvent, run?.ours.perEvent),
-        wholeRunNote(run),
-      ),
-    ),
-    loopTarget(sections, "SiPMs", atLeast(75, 200)),
-    loopTarget(sections, "PMTs", atLeast(20)),
-    ...each.map(({ label, grown }) =>
-      judge(
-        `two threads over one, ${label}, without start-up`,
-        atLeast(1.8),
-        speedUp(grown?.once, "perEvent"),
-        `in plain wall time ${times(speedUp(grown?.once, "wall"))}; ` +
-          `at ten times the events ${times(speedUp(grown?.tenfold, "perEvent"))}`,
-      ),
-    ),
-    ...each.flatMap(({ label, run, grown }) => [
-      judge(
-        `peak memory, ${label}`,
-        SMALL,
-        run?.ours.peakBytes ?? grown?.once.two.peakBytes,
-        `IC: ${megabytes(run?.ic.peakBytes)}`,
-      ),
-      judge(
-        `peak memory, ${label}, at ten times the events over that`,
-        atMost(1.1),
-        ratio(grown?.tenfold.two.peakBytes, grown?.once.two.peakBytes),
-        megabytes(grown?.tenfold.two.peakBytes),
-      ),
-    ]),
+    ...WORKLOAD_IDS.flatMap((id) => runTargets(sections, id)),
+    ...THREADED.map((id) => threadsTarget(sections, id)),
+    loopTarget(sections, "SiPMs", IC, atLeast(200)),
+    loopTarget(sections, "PMTs", IC, atLeast(20)),
+    loopTarget(sections, "PMTs", NUMBA, atLeast(2)),
     electronsTarget(sections),
-    ...each.map(({ label, run }) =>
-      judge(
-        `start to first event, ${label}`,
-        PROMPT,
-        run?.ours.firstEvent,
-        `IC: ${duration(run?.ic.firstEvent)}`,
-      ),
-    ),
-    ...each.flatMap(({ label, run }) =>
-      (
-        [
-          ["output size", "fileBytes"],
-          ["PyTables' time to read", "pytablesRead"],
-        ] as const
-      ).map(([what, key]) =>
-        judge(
-          `${what}, ${label}, ours over IC's`,
-          atMost(1.2),
-          ratio(run?.oursAlike[key], run?.ic[key]),
-          `the same ${run?.ic.events} events`,
-        ),
-      ),
+    judge(
+      "simulate: memory at ten times the calls",
+      atMost(1.1),
+      ratio(allBytes, earlyBytes),
+      `${megabytes(allBytes)} within ${calls} calls`,
     ),
   ];
 }

@@ -1,110 +1,189 @@
-// The two jobs that are timed: 2.5 MeV tracks in NEXT-100, and Kr-83m in NEW with 1 ns PMT bins.
-import { writeFileSync } from "node:fs";
+// The jobs that are timed, with their targets. Every section that runs a city takes them from here.
 import { join } from "node:path";
-import type { Addon } from "../src/addon/addon.js";
-import type { BuiltInDetector, Config } from "../src/index.js";
-import { addon, detsim, expandPath, runJob } from "./built.mjs";
-import { type Plan, SEED } from "./context.mjs";
-import { writeModelFiles } from "./model-files.mjs";
-import type { PythonWorker } from "./python-worker.mjs";
+import type { BuiltInDetector, CityConfig } from "../src/index.js";
+import { detsim, expandPath } from "./built.mjs";
+import { isMissing, type Missing, SEED, type Setting } from "./context.mjs";
+import { databaseIn, type Simulation } from "./simulations.mjs";
 
-export interface Workload {
-  readonly detector: BuiltInDetector;
+export interface WorkloadSpec {
   readonly name: string;
-  readonly config: Config;
-  /** The same job in files that IC can read. */
-  readonly icConfig?: Config | undefined;
+  readonly detector: BuiltInDetector;
+  /** "detsim", or a configuration of the real data. The first one's `files_in` is the input. */
+  readonly cities: readonly [string] | readonly [string, string];
+  /** The input is made by detsim instead, with PMT bins of 1 ns. */
+  readonly simulatedInput?: true;
+  /** The short run holds the input this many times, and the long run ten times as often. */
+  readonly copies: number;
+  /** IC takes only the input's first events. */
+  readonly icEvents: number;
+  /** The least for IC's time per event over ours. */
+  readonly speedUp?: number;
+  readonly mostBytes: number;
+}
+
+export const WORKLOADS = {
+  tracks: {
+    name: "detsim, NEXT-100 tracks",
+    detector: "next100",
+    cities: ["detsim"],
+    copies: 3,
+    icEvents: 2,
+    speedUp: 500,
+    mostBytes: 250e6,
+  },
+  krypton: {
+    name: "detsim, NEW Kr-83m at 1 ns",
+    detector: "new",
+    cities: ["detsim"],
+    copies: 1,
+    icEvents: 10,
+    speedUp: 300,
+    mostBytes: 250e6,
+  },
+  hypathia: {
+    name: "hypathia, NEXT-100 tracks",
+    detector: "next100",
+    cities: ["next100/hypathia.conf"],
+    copies: 2,
+    icEvents: 5,
+    speedUp: 75,
+    mostBytes: 300e6,
+  },
+  "tracks-pmaps": {
+    name: "hits to PMaps, NEXT-100 tracks",
+    detector: "next100",
+    cities: ["detsim", "next100/hypathia.conf"],
+    copies: 2,
+    icEvents: 2,
+    speedUp: 750,
+    mostBytes: 300e6,
+  },
+  "krypton-pmaps": {
+    name: "hits to PMaps, NEW Kr-83m at 1 ns",
+    detector: "new",
+    cities: ["detsim", "new/hypathia.conf"],
+    copies: 1,
+    icEvents: 10,
+    speedUp: 1000,
+    mostBytes: 300e6,
+  },
+  diomira: {
+    name: "diomira, NEW Kr-83m",
+    detector: "new",
+    cities: ["new/diomira.conf"],
+    copies: 2,
+    icEvents: 10,
+    speedUp: 50,
+    mostBytes: 300e6,
+  },
+  "diomira-tracks": {
+    name: "diomira, NEXT-100 tracks",
+    detector: "next100",
+    cities: ["new/diomira.conf"],
+    simulatedInput: true,
+    copies: 1,
+    icEvents: 3,
+    mostBytes: 300e6,
+  },
+  buffy: {
+    name: "buffy, NEW Kr-83m",
+    detector: "new",
+    cities: ["new/buffy.conf"],
+    copies: 20,
+    icEvents: 10,
+    speedUp: 300,
+    mostBytes: 300e6,
+  },
+} as const satisfies Record<string, WorkloadSpec>;
+
+export type WorkloadId = keyof typeof WORKLOADS;
+export const WORKLOAD_IDS = Object.keys(WORKLOADS) as WorkloadId[];
+
+/** A city, or two joined. */
+export type Route = readonly [CityConfig] | readonly [CityConfig, CityConfig];
+
+/** A route on the first events of a file. */
+export interface Task {
+  readonly route: Route;
+  readonly input: string;
   readonly events: number;
 }
 
-const JOBS = {
-  next100: {
-    conf: "next100/detsim.conf",
-    name: "built-in NEXT-100 tracks",
-    hits: { kind: "track", events: 10 },
-    buffer_params: {},
-  },
-  new: {
-    conf: "new/detsim_1ns.conf",
-    name: "built-in NEW Kr-83m at 1 ns",
-    hits: { kind: "kr83m", events: 750 },
-    buffer_params: { pmt_width: 1 },
-  },
-} as const;
-
-export async function builtInWorkload(
-  detector: BuiltInDetector,
-  plan: Plan,
-  scratch: string,
-  ic: PythonWorker | undefined,
-): Promise<Workload> {
-  const { name, hits, buffer_params } = JOBS[detector];
-  const events = plan.events?.[detector] ?? hits.events;
-  const path = join(scratch, `${detector}-hits.h5`);
-  await detsim.writeHits(path, detsim.generateHits({ detector, kind: hits.kind, events, seed: SEED }));
-  const config = detsim.modelConfig(detector, { files_in: detsim.escapePath(path), buffer_params });
-  const files = ic && (await writeModelFiles(detector, scratch, ic));
-  return { detector, name, config, events, icConfig: files && { ...config, ...files, files_in: [path] } };
+export interface Workload {
+  readonly id: WorkloadId;
+  readonly name: string;
+  /** The input as it is, for the events that IC takes. */
+  readonly alike: Task;
+  /** The same as IC must be told it; none if IC cannot be given the built-in models. */
+  readonly forIc: Task | undefined;
+  readonly short: Task;
+  readonly long: Task;
 }
 
-export async function realWorkload(
-  detector: BuiltInDetector,
-  plan: Plan,
-  scratch: string,
-  folder: string,
-): Promise<Workload> {
-  const name = JOBS[detector].conf;
-  // The configurations name their files through $DATA. Child processes inherit it.
-  process.env.DATA = folder;
-  const database = join(folder, detector, "localdb.sqlite3");
-  const overrides = { detector_db: detsim.escapePath(database) };
-  const whole = await detsim.loadConfig(join(folder, name), { overrides });
-  const most = plan.events?.[detector];
-  const config = most ? await withCopiedHits(whole, join(scratch, `${detector}-hits.h5`), 1, most) : whole;
-  const events = new Set(eventIds(await addon().readTable(hitsPath(config), "/MC/hits"))).size;
-  return { detector, name, config, events, icConfig: { ...config, detector_db: database } };
+/** In ns. */
+const PMAP_SAMPLE_WIDTH = 25;
+/** A quick run keeps this many of an input's events. */
+const QUICK_EVENTS = { next100: 1, new: 3 };
+
+/** A configuration of the real data, on the given database. */
+export async function cityOn(database: string, conf: string): Promise<CityConfig> {
+  const loaded = await detsim.loadAnyConfig(conf);
+  const detector_db = detsim.escapePath(database);
+  if (loaded.city === "hypathia" && loaded.config.cutting_function !== "no_cut") {
+    const config = detsim.copyConfig(loaded.config, { detector_db, cutting_params: { detector_db } });
+    return { city: "hypathia", config };
+  }
+  return { ...loaded, config: detsim.copyConfig(loaded.config, { detector_db }) } as CityConfig;
 }
 
-function hitsPath({ files_in: [path, ...others] }: Config): string {
+export function inputOf({
+  config: {
+    files_in: [path, ...others],
+  },
+}: CityConfig): string {
   if (path !== undefined && others.length === 0) return expandPath(path, "files_in");
   throw new Error("the suite's configurations must each name one file in files_in");
 }
 
-const eventIds = ({ columns }: Addon.NativeTable) =>
-  columns.find(({ name }) => name === "event_id")?.integers ?? new BigInt64Array();
-
-/** The configuration with one new file of hits: its first `events`, `copies` times over under new ids. */
-export async function withCopiedHits(
-  config: Config,
-  path: string,
-  copies: number,
-  events: number,
-): Promise<Config> {
-  const read = (node: string, rows?: number) => addon().readTable(hitsPath(config), `/MC/${node}`, 0, rows);
-  const ids = BigInt64Array.from(new Set(eventIds(await read("hits")))).sort();
-  const stride = (ids.slice(0, events).at(-1) ?? 0n) + 1n;
-  const copyOf = async (node: string, copy: number): Promise<Addon.NativeTable> => {
-    const table = await read(node, eventIds(await read(node)).filter((id) => id < stride).length);
-    const shifted = eventIds(table).map((id) => id + stride * BigInt(copy));
-    const columns = table.columns.map((one) =>
-      one.name === "event_id" ? { ...one, integers: shifted } : one,
-    );
-    return { ...table, columns };
+export async function prepareWorkload(
+  id: WorkloadId,
+  simulation: Simulation,
+  { data, python, plan, scratch }: Setting,
+): Promise<Workload | Missing> {
+  const spec: WorkloadSpec = WORKLOADS[id];
+  if (isMissing(python)) return python;
+  if (data === undefined && spec.cities[0] !== "detsim") return { missing: "it needs --data" };
+  const routeWith = async (config: Simulation["config"]): Promise<Route> => {
+    const city = async (conf: string): Promise<CityConfig> => {
+      if (conf === "detsim") return { city: "detsim", config };
+      if (data !== undefined) return cityOn(databaseIn(data, spec.detector), join(data, conf));
+      const pmt_wfs_rebin = PMAP_SAMPLE_WIDTH / config.buffer_params.pmt_width;
+      return { city: "hypathia", config: detsim.modelHypathiaConfig(spec.detector, { pmt_wfs_rebin }) };
+    };
+    const [first, then] = spec.cities;
+    return then === undefined ? [await city(first)] : [await city(first), await city(then)];
   };
-  await runJob({}, async (work) => {
-    const writer = await work.createHitsFile({ path, name: path }, await read("configuration"));
-    for (let copy = 0; copy < copies; copy++) {
-      await writer.append(work, await copyOf("hits", copy), await copyOf("particles", copy));
-    }
-    await writer.finish(work);
-  });
-  return { ...config, files_in: [detsim.escapePath(path)] };
-}
+  const route = await routeWith(simulation.config);
 
-/** Saves a configuration beside the output that it names, and gives both paths. */
-export function saveJob(config: Config, scratch: string, name: string) {
-  const [conf, output] = [join(scratch, `${name}.conf`), join(scratch, `${name}.h5`)];
-  writeFileSync(conf, detsim.formatConfig({ ...config, file_out: output, print_mod: 1 }));
-  return { conf, output };
+  const most = plan.quick ? QUICK_EVENTS[spec.detector] : undefined;
+  const input = spec.simulatedInput ? join(scratch, `${id}-input.h5`) : inputOf(route[0]);
+  if (spec.simulatedInput) {
+    const overrides = {
+      file_out: detsim.escapePath(input),
+      event_range: most,
+      buffer_params: { pmt_width: 1 },
+    };
+    await detsim.run(detsim.copyConfig(simulation.config, overrides), { seed: SEED });
+  }
+  const repeated = async (size: string, copies: number): Promise<Task> => {
+    const target = join(scratch, `${id}-${size}-input.h5`);
+    const events = await python.call<number>("inputs.repeat", { source: input, target, copies, most });
+    return { route, input: target, events };
+  };
+  const copies = plan.quick ? 1 : spec.copies;
+  const [short, long] = [await repeated("short", copies), await repeated("long", 10 * copies)];
+  const alike = { route, input, events: Math.min(plan.icEvents ?? spec.icEvents, short.events / copies) };
+  const icConfig = data === undefined && route.length > 1 ? undefined : simulation.icConfig;
+  const forIc = icConfig && { ...alike, route: await routeWith(icConfig) };
+  return { id, name: spec.name, alike, forIc, short, long };
 }
-export type Job = ReturnType<typeof saveJob>;

@@ -1,8 +1,10 @@
 // Small problems with the edges that a real event seldom reaches, on which tests check the rivals' loops.
 import { detsim } from "../built.mjs";
 import { QUICK } from "../context.mjs";
-import { builtInWorkload } from "../workloads.mjs";
+import { simulationOf } from "../simulations.mjs";
 import { firstEvent, type LoopCase } from "./first-event.mjs";
+
+const NONE = { missing: "not needed" };
 
 /** Electrons in and beyond the active circle, before, in and after the window, at coarse and fine bins. */
 export async function awkwardProblems(scratch: string): Promise<(LoopCase & { means: Float64Array })[]> {
@@ -15,7 +17,9 @@ export async function awkwardProblems(scratch: string): Promise<(LoopCase & { me
     photons: new Int32Array(200).map((_, at) => 7 * at),
   };
   const problems = [];
-  for (const loop of await firstEvent(await builtInWorkload("new", QUICK, scratch, undefined))) {
+  for (const loop of await firstEvent(
+    await simulationOf("new", { plan: QUICK, scratch, data: undefined, python: NONE, ic: NONE }),
+  )) {
     for (const binWidth of [1000, 130, 25]) {
       const timing = { ...loop.timing, binWidth, start: -3000, length: 8010 };
       const means = (await detsim.expectedWaveforms(electrons, loop.ours, timing)).toDense();

@@ -1,9 +1,9 @@
-// A workload's first event, as the electron loop's problem for each kind of sensor.
+// A simulation's first event, as the electron loop's problem for each kind of sensor.
 import type { Detector, LightTable } from "../../src/index.js";
 import { detsim, expandPath, readHdf5 } from "../built.mjs";
 import { SEED } from "../context.mjs";
 import { MODEL_PMT_PITCH, modelPsfColumns, upTo } from "../model-files.mjs";
-import type { Workload } from "../workloads.mjs";
+import type { Simulation } from "../simulations.mjs";
 import { type LatticeTable, type Problem, type RadialTable, resampled } from "./problem.mjs";
 
 export type Plane = "SiPMs" | "PMTs";
@@ -23,7 +23,7 @@ async function columnsOf(path: string, node: string): Promise<Record<string, unk
   return Object.fromEntries(Object.keys(rows[0] ?? {}).map((name) => [name, rows.map((row) => row[name])]));
 }
 
-async function sipmTables({ config, detector: name }: Workload, detector: Detector) {
+async function sipmTables({ config, detector: name }: Simulation, detector: Detector) {
   const [path, ratio] = [expandPath(config.sipm_psf, "sipm_psf"), config.data_mc_ratio_sipm];
   const [ours, columns] =
     path === "model"
@@ -55,7 +55,7 @@ async function latticeOf(path: string) {
 }
 
 /** Rivals get the row that we chose for each node, since the model lets a tie go either way. */
-async function pmtTables({ config }: Workload, detector: Detector) {
+async function pmtTables({ config }: Simulation, detector: Detector) {
   const [path, ratio] = [expandPath(config.s2_lighttable, "s2_lighttable"), config.data_mc_ratio_pmt];
   const load = (activeRadius?: number) =>
     path === "model"
@@ -86,21 +86,21 @@ async function pmtTables({ config }: Workload, detector: Detector) {
   return { ours, table };
 }
 
-async function firstElectrons({ config, name }: Workload) {
+async function firstElectrons({ config, detector }: Simulation) {
   for await (const { truth } of detsim.simulate(config, { electrons: true, seed: SEED })) {
     if (truth.electrons) return truth.electrons;
   }
-  throw new Error(`${name} has no event with light`);
+  throw new Error(`the input for ${detector} has no event with light`);
 }
 
 /** `count` stands in for the event's own number of electrons. The window is the one that a run would use. */
-export async function firstEvent(workload: Workload, count?: number): Promise<LoopCase[]> {
-  const { config, icConfig } = workload;
-  const all = await firstElectrons(workload);
+export async function firstEvent(simulation: Simulation, count?: number): Promise<LoopCase[]> {
+  const { config, icConfig } = simulation;
+  const all = await firstElectrons(simulation);
   const electrons = resampled(all, count ?? all.numRows);
   const database = expandPath(config.detector_db, "detector_db");
   const detector = await detsim.loadDetector(database, { runNumber: config.run_number });
-  const [sipms, pmts] = [await sipmTables(workload, detector), await pmtTables(workload, detector)];
+  const [sipms, pmts] = [await sipmTables(simulation, detector), await pmtTables(simulation, detector)];
 
   const { pmt_width, sipm_width } = config.buffer_params;
   const [elDriftVelocity, widest] = [

@@ -6,6 +6,7 @@ import type { Problem } from "./problem.mjs";
 export function pythonLoop(worker: PythonWorker, module: string, problem: Problem, path: string) {
   writeFileSync(path, toJson(problem));
   return {
+    prepare: () => worker.call<void>("problem.prepare", { module, path }),
     async solve(): Promise<Float64Array> {
       const output = `${path}.f64`;
       await worker.call("problem.solve", { module, path, output });

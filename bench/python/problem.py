@@ -46,6 +46,10 @@ def prepared(module: str, path: str) -> Loop:
     return loop
 
 
+def prepare(module: str, path: str) -> None:
+    prepared(module, path)
+
+
 def solve(module: str, path: str, output: str) -> None:
     np.ascontiguousarray(prepared(module, path)()).tofile(output)
 

@@ -1,14 +1,14 @@
 // Whole commands, ours and IC's, watched from outside by the same definitions.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, rmSync, statSync } from "node:fs";
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
-import type { Summary } from "../../src/index.js";
-import { CLI } from "../built.mjs";
+import type { CityConfig, Summary } from "../../src/index.js";
+import { CLI, detsim } from "../built.mjs";
 import { SEED } from "../context.mjs";
 import { pythonScript } from "../python-worker.mjs";
-import { type Spread, spreadOf } from "../timing.mjs";
-import type { Job } from "../workloads.mjs";
+import { type Spread, spreadOf, sum } from "../timing.mjs";
+import type { Task } from "../workloads.mjs";
 
 /** Times are in seconds. A figure that could not be had is NaN. */
 export interface Run {
@@ -35,7 +35,8 @@ interface Line {
   readonly at: number;
 }
 
-async function watch(command: string[], { output }: Job) {
+/** Runs a command that writes `output`. */
+async function watch(command: string[], output: string) {
   rmSync(output, { force: true });
   const usage = `${output}.usage`;
   const [program = "", ...args] = GNU_TIME ? [GNU_TIME, "-f", "%M", "-o", usage, ...command] : command;
@@ -63,33 +64,85 @@ function runOf(known: Omit<Run, "perEvent" | "wallPerEvent">, events: number): R
   return { ...known, perEvent: (known.wall - known.startUp) / events, wallPerEvent: known.wall / events };
 }
 
-export async function runOurs(job: Job, events: number, threads: number): Promise<Run> {
-  const flags = ["--json", "--seed", String(SEED), "--threads", String(threads)];
-  const { stdout, stderr, outside } = await watch([process.execPath, CLI, "run", job.conf, ...flags], job);
-  const { eventsIn, seconds, setupSeconds }: Summary = JSON.parse(textOf(stdout));
-  if (eventsIn !== events) throw new Error(`${job.conf} gave ${eventsIn} events, not ${events}`);
-  const firstEvent = timeOf(stderr, /^\d+ of \d+ events$/);
-  if (Number.isNaN(firstEvent)) throw new Error(`${job.conf} gave no line of progress`);
-  // The summary is printed as the run ends, and says how long before that the events began.
-  const startUp = Math.min(timeOf(stdout, /^\{/) - (seconds - setupSeconds), firstEvent);
-  return runOf({ ...outside, startUp, firstEvent }, events);
+/** Saves a city's configuration beside the output that it names. */
+function saved({ city, config }: CityConfig, { input, events }: Omit<Task, "route">, output: string): string {
+  const path = `${output}.${city}.conf`;
+  const [files_in, file_out] = [[detsim.escapePath(input)], detsim.escapePath(output)];
+  const job = { ...config, files_in, file_out, event_range: { start: 0, stop: events }, print_mod: 1 };
+  writeFileSync(path, detsim.formatConfig(job));
+  return path;
 }
 
-export async function runIc(interpreter: string, job: Job, events: number): Promise<Run> {
-  const { stdout, outside } = await watch([interpreter, "-u", pythonScript("ic_city"), job.conf], job);
-  // IC prints a count as each event begins.
-  const begins = (event: number) => timeOf(stdout, new RegExp(`^events processed: ${event},`));
-  if (Number.isNaN(begins(events - 1))) throw new Error(`IC did not report ${events} events of ${job.conf}`);
-  return runOf({ ...outside, startUp: begins(0), firstEvent: begins(1) }, events);
+export interface OurRun extends Run {
+  readonly summary: Summary;
+}
+
+export async function runOurs(task: Task, output: string, threads: number, seed = SEED): Promise<OurRun> {
+  const [first, then] = task.route;
+  const command = [
+    ...[process.execPath, CLI, first.city === "detsim" ? "run" : first.city, saved(first, task, output)],
+    ...(then ? [`--${then.city}`, saved(then, task, output)] : []),
+    ...["--json", "--seed", String(seed), "--threads", String(threads)],
+  ];
+  const { stdout, stderr, outside } = await watch(command, output);
+  const summary: Summary = JSON.parse(textOf(stdout));
+  const { eventsIn, seconds, setupSeconds } = summary;
+  if (eventsIn !== task.events) throw new Error(`${task.input} gave ${eventsIn} events, not ${task.events}`);
+  const firstEvent = timeOf(stderr, /^[1-9]\d* of \d+ /);
+  if (Number.isNaN(firstEvent)) throw new Error(`${command.join(" ")} gave no line of progress`);
+  // The summary is printed as the run ends, and says how long before that the events began.
+  const startUp = Math.min(timeOf(stdout, /^\{/) - (seconds - setupSeconds), firstEvent);
+  return { ...runOf({ ...outside, startUp, firstEvent }, task.events), summary };
+}
+
+export interface IcRun extends Run {
+  readonly output: string;
+}
+
+/** IC is too slow to run twice, so workloads that begin alike share their first city's run. */
+const icRuns = new Map<string, Promise<IcRun>>();
+
+function runIcCity(interpreter: string, city: CityConfig, task: Omit<Task, "route">, scratch: string) {
+  const key = JSON.stringify([city, task.input, task.events]);
+  const run = async (output: string): Promise<IcRun> => {
+    const command = [interpreter, "-u", pythonScript("ic_city"), city.city, saved(city, task, output)];
+    const { stdout, outside } = await watch(command, output);
+    // IC prints a count as each event begins.
+    const begins = (event: number) => timeOf(stdout, new RegExp(`^events processed: ${event},`));
+    if (Number.isNaN(begins(task.events - 1)))
+      throw new Error(`IC's ${city.city} did not report ${task.events} events of ${task.input}`);
+    return { ...runOf({ ...outside, startUp: begins(0), firstEvent: begins(1) }, task.events), output };
+  };
+  const found = icRuns.get(key) ?? run(`${scratch}/ic-${icRuns.size}.h5`);
+  icRuns.set(key, found);
+  return found;
+}
+
+/** IC cannot join two cities, so it runs one after the other. */
+export async function runIc(interpreter: string, task: Task, scratch: string): Promise<IcRun> {
+  const first = await runIcCity(interpreter, task.route[0], task, scratch);
+  if (!task.route[1]) return first;
+  const then = await runIcCity(interpreter, task.route[1], { ...task, input: first.output }, scratch);
+  const both = (name: keyof Run) => sum([first[name], then[name]]);
+  const peakBytes = Math.max(first.peakBytes, then.peakBytes);
+  const known = { wall: both("wall"), startUp: both("startUp"), firstEvent: first.wall + then.firstEvent };
+  return { ...runOf({ ...known, peakBytes, fileBytes: then.fileBytes }, task.events), output: then.output };
 }
 
 export type RunSpreads = { readonly [Name in keyof Run]?: Spread };
 
-/** Each round's runs give that round's medians. */
-export function spreadsOf(rounds: readonly (readonly Run[])[]): RunSpreads {
-  const names = Object.keys(rounds[0]?.[0] ?? {}) as (keyof Run)[];
-  const over = (name: keyof Run) =>
-    spreadOf(rounds.map((runs) => spreadOf(runs.map((run) => run[name])).median));
-  const spreads = names.map((name) => [name, over(name)] as const);
+const FIGURES = [
+  "wall",
+  "startUp",
+  "firstEvent",
+  "perEvent",
+  "wallPerEvent",
+  "peakBytes",
+  "fileBytes",
+] as const;
+
+/** From one run in each round. */
+export function spreadsOf(runs: readonly Run[]): RunSpreads {
+  const spreads = FIGURES.map((name) => [name, spreadOf(runs.map((run) => run[name]))] as const);
   return Object.fromEntries(spreads.filter(([, { median }]) => !Number.isNaN(median)));
 }

@@ -12,6 +12,9 @@ import { inTurns, ratio, type Spread, spreadOf } from "../timing.mjs";
 
 const FOLDER = fileURLToPath(new URL("../frames", import.meta.url));
 
+/** An entrant whose process takes more seconds than this runs once. */
+const LONGEST_REPEATED = 12;
+
 const ENTRANTS = [
   { name: "detsim/frame", library: "ours", threads: 1 },
   { name: "Arquero", library: "arquero", threads: 1 },
@@ -67,7 +70,7 @@ export async function measureFrames(
     say(`frames: ${entrant.name}`);
     return (entrant.library !== "ours" && absence) || trialOf(entrant, plan.frameRows);
   });
-  const results = await inTurns(turns, plan.rounds);
+  const results = await inTurns(turns, plan.rounds, LONGEST_REPEATED);
   const ours = results[0]?.[0];
   if (typeof ours !== "object") throw new Error(`detsim/frame was not measured: ${ours}`);
   const entrants = ENTRANTS.map(({ name }, place) => {

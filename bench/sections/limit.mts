@@ -1,32 +1,36 @@
 // The work that cannot be avoided, and how far from it we are. Everything here is on one thread.
-import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { detsim } from "../built.mjs";
-import { type Context, isMissing } from "../context.mjs";
+import { type Context, isMissing, THREADS } from "../context.mjs";
 import { litPairs, measureClock, mostPairsPerCycle } from "../limit/cycles.mjs";
-import { countNeeds, type Needs, secondsOfDraws } from "../limit/draws.mjs";
-import { STAGES, type Stage, secondsByStage } from "../limit/stages.mjs";
+import { countNeeds, fewestDraws, secondsOfDraws } from "../limit/draws.mjs";
 import { firstEvent, type LoopCase, type Plane } from "../loop/first-event.mjs";
+import { vectorLevel } from "../machine.mjs";
 import { duration, figure, type Presentation, rounded, table, times } from "../presentation.mjs";
-import { inTurns, race, ratio, type Spread, scaled, secondsOf, spreadOf, sum } from "../timing.mjs";
+import { runOurs } from "../runs/command.mjs";
+import { SERIAL_ROWS, serialShareOf } from "../runs/serial-share.mjs";
+import { combined, inTurns, race, ratio, type Spread, secondsOf, spreadOf, sum } from "../timing.mjs";
 import type { Workload } from "../workloads.mjs";
 
-interface Chunks {
-  readonly chunks: number;
+interface Zlib {
   readonly rawBytes: number;
   readonly storedBytes: number;
   readonly zlibBytes: number;
   readonly level: number;
+  readonly seconds: number;
 }
 
 /** Times are seconds per event. */
-export interface RunLimit {
-  readonly name: string;
+export interface RunLimit extends Pick<Workload, "id" | "name"> {
   readonly events: number;
-  readonly needs: Needs;
-  readonly stages: Record<Stage, Spread>;
+  readonly tasks: Readonly<Record<string, Spread>>;
+  readonly whole: Spread;
+  readonly serialShare: Spread;
+  readonly drawsPerEvent: number;
   readonly draws: Spread;
-  readonly zlib?: Chunks & { readonly seconds: Spread };
+  readonly compression: Spread;
+  /** Its sizes are those of the short run's whole file. */
+  readonly zlib: Zlib | undefined;
 }
 
 export interface LoopLimit {
@@ -43,33 +47,34 @@ export interface LimitFigures {
   readonly loops: LoopLimit[];
 }
 
-async function measureRun({ name, config, events }: Workload, context: Context): Promise<RunLimit> {
+async function measureRun({ id, name, short, long }: Workload, context: Context): Promise<RunLimit> {
   const { python, plan, scratch, say } = context;
-  say(`limit: ${name}`);
-  const [needs, path] = [await countNeeds(config), join(scratch, "limit.h5")];
-  const hasZlib = !isMissing(python) && config.compression.startsWith("ZLIB");
-  const round = async () => {
-    rmSync(path, { force: true });
-    return {
-      stages: await secondsByStage(config, path),
-      draws: await secondsOfDraws(needs),
-      zlib: hasZlib
-        ? await python.call<Chunks & { seconds: number }>("outputs.recompress", { path })
-        : undefined,
-    };
-  };
-  const [rounds = []] = await inTurns([round], plan.rounds);
-  const perEvent = (seconds: (one: (typeof rounds)[number]) => number) =>
-    scaled(spreadOf(rounds.map(seconds)), 1 / events);
-  const chunks = rounds[0]?.zlib;
-  const stages = STAGES.map((stage) => [stage, perEvent((one) => one.stages[stage])]);
+  say(`limit, ${name}`);
+  const path = join(scratch, "limit.h5");
+  // The long run repeats the short one's events, so it needs as much for each.
+  await runOurs(short, path, THREADS);
+  const needs = await countNeeds(short, path);
+  const hasZlib = !isMissing(python) && short.route.at(-1)?.config.compression.startsWith("ZLIB");
+  const zlib = hasZlib ? await python.call<Zlib>("outputs.recompress", { path }) : undefined;
+  const round = async () => ({
+    ...(await runOurs(long, path, 1)).summary,
+    draws: await secondsOfDraws(needs),
+  });
+  const [rounds = []] = await inTurns([round], plan.rounds, plan.longestRepeated);
+  const perEvent = (seconds: (one: (typeof rounds)[number]) => number, events = long.events) =>
+    spreadOf(rounds.map((one) => seconds(one) / events));
+  const ofTask = (task: string) => perEvent(({ workSeconds }) => workSeconds?.[task] ?? 0);
   return {
+    id,
     name,
-    events,
-    needs,
-    stages: Object.fromEntries(stages),
-    draws: perEvent(({ draws }) => draws),
-    ...(chunks && { zlib: { ...chunks, seconds: perEvent(({ zlib }) => zlib?.seconds ?? Number.NaN) } }),
+    events: long.events,
+    tasks: Object.fromEntries(Object.keys(rounds[0]?.workSeconds ?? {}).map((task) => [task, ofTask(task)])),
+    whole: perEvent(({ seconds, setupSeconds }) => seconds - setupSeconds),
+    serialShare: spreadOf(rounds.map(serialShareOf)),
+    drawsPerEvent: fewestDraws(needs) / short.events,
+    draws: perEvent(({ draws }) => draws, short.events),
+    compression: ofTask("compress"),
+    zlib: zlib && { ...zlib, seconds: zlib.seconds / short.events },
   };
 }
 
@@ -90,70 +95,51 @@ async function measureCycles(loop: LoopCase, vectorLevel: string, { plan }: Cont
   };
 }
 
-export async function measureLimit(context: Context, vectorLevel: string): Promise<LimitFigures> {
-  const figures: LimitFigures = { vectorLevel, runs: [], loops: [] };
-  for (const workload of context.workloads) figures.runs.push(await measureRun(workload, context));
+export async function measureLimit(context: Context): Promise<LimitFigures> {
+  const runs = await context.eachWorkload((workload) => measureRun(workload, context));
+  const figures: LimitFigures = { vectorLevel: vectorLevel(), runs, loops: [] };
   context.say("limit: pairs per cycle");
-  for (const loop of await firstEvent(context.workloads[0], context.plan.loopElectrons)) {
-    figures.loops.push(await measureCycles(loop, vectorLevel, context));
+  for (const loop of await firstEvent(context.tracks, context.plan.loopElectrons)) {
+    figures.loops.push(await measureCycles(loop, figures.vectorLevel, context));
   }
   return figures;
 }
 
-const together = (...parts: Spread[]) =>
-  spreadOf((parts[0]?.samples ?? []).map((_, round) => sum(parts.map(({ samples }) => samples[round] ?? 0))));
-const wholeOf = ({ stages }: RunLimit) => together(...Object.values(stages));
+const zlibTime = ({ zlib }: RunLimit) => zlib && spreadOf([zlib.seconds]);
+const overDrawsAnd = ({ whole, draws }: RunLimit, compression: Spread | undefined) =>
+  ratio(whole, compression && combined([draws, compression], sum));
 
-const ROWS: [string, (run: RunLimit) => string][] = [
-  ["electrons", ({ needs, events }) => rounded(needs.electrons / events)],
-  [
-    "photoelectrons",
-    ({ needs: { pmt, sipm }, events }) => rounded((pmt.photoelectrons + sipm.photoelectrons) / events),
-  ],
-  ...STAGES.map((stage): (typeof ROWS)[number] => [
-    `our stage: ${stage}`,
-    (run) => duration(run.stages[stage]),
-  ]),
-  ["all our stages", (run) => duration(wholeOf(run))],
+const ROWS: readonly [string, (run: RunLimit) => string][] = [
+  ["the whole run", ({ whole }) => duration(whole)],
+  ["random draws", ({ drawsPerEvent }) => rounded(drawsPerEvent)],
   ["the draws alone", ({ draws }) => duration(draws)],
-  ["zlib alone, on the same chunks", ({ zlib }) => duration(zlib?.seconds)],
+  ["our compression", ({ compression }) => duration(compression)],
+  ["**the run over the draws and our compression**", (run) => times(overDrawsAnd(run, run.compression))],
+  ["zlib alone, on the same chunks", (run) => duration(zlibTime(run))],
+  ["the run over the draws and zlib", (run) => times(overDrawsAnd(run, zlibTime(run)))],
   [
-    "electrons and light, over the draws",
-    ({ stages, draws }) => times(ratio(together(stages.drift, stages.detect), draws)),
-  ],
-  ["our compression, over zlib's time", ({ stages, zlib }) => times(ratio(stages.compress, zlib?.seconds))],
-  [
-    "**all our stages, over the draws and our compression**",
-    (run) => times(ratio(wholeOf(run), together(run.draws, run.stages.compress))),
-  ],
-  [
-    "all our stages, over the draws and zlib",
-    (run) => times(ratio(wholeOf(run), run.zlib && together(run.draws, run.zlib.seconds))),
-  ],
-  [
-    "the chunks' size: raw, as we store them, by zlib",
-    ({ zlib, events }) =>
-      zlib
-        ? [zlib.rawBytes, zlib.storedBytes, zlib.zlibBytes]
-            .map((bytes) => `${rounded(bytes / events / 1000)} kB`)
-            .join(", ")
-        : figure(undefined),
-  ],
-  [
-    "our size over zlib's",
+    "our chunks' size over zlib's",
     ({ zlib }) =>
       zlib ? `${rounded(zlib.storedBytes / zlib.zlibBytes)}× at level ${zlib.level}` : figure(undefined),
   ],
+  ...SERIAL_ROWS,
 ];
 
 export function presentLimit({ runs, loops, vectorLevel }: LimitFigures): Presentation {
+  const header = ["per event, on one thread", ...runs.map(({ id, events }) => `${id}, ${events} events`)];
+  const taskRow = (task: string) => [
+    task,
+    ...runs.map(({ tasks }) => (tasks[task] ? duration(tasks[task]) : "")),
+  ];
   return {
     blocks: [
       "### Draws and compression",
       table(
-        ["per event, on one thread", ...runs.map(({ name }) => name)],
+        header,
         ROWS.map(([label, cell]) => [label, ...runs.map(cell)]),
       ),
+      "### Where the time goes",
+      table(header, [...new Set(runs.flatMap(({ tasks }) => Object.keys(tasks)))].map(taskRow)),
       "### The exact loop",
       table(
         [
@@ -174,16 +160,7 @@ export function presentLimit({ runs, loops, vectorLevel }: LimitFigures): Presen
         ]),
       ),
     ],
-    charts: runs.map((run) => ({
-      title: `The limit, ${run.name}`,
-      unit: "ms per event, one thread",
-      rows: [
-        { label: "all our stages", ours: true, value: wholeOf(run) },
-        ...STAGES.map((stage) => ({ label: stage, ours: true, value: run.stages[stage] })),
-        { label: "the draws alone", ours: false, value: run.draws },
-        { label: "zlib alone", ours: false, value: run.zlib?.seconds },
-      ].map((row) => ({ ...row, value: row.value && scaled(row.value, 1000), absence: "not measured" })),
-    })),
+    charts: [],
     faults: [],
   };
 }

@@ -7,14 +7,16 @@ import { firstEvent, type LoopCase, type Plane } from "../loop/first-event.mjs";
 import { pythonLoop } from "../loop/python-loop.mjs";
 import { typescriptLoop } from "../loop/typescript-loop.mjs";
 import { duration, type Presentation, table, threadsLabel, times } from "../presentation.mjs";
-import { race, ratio, type Spread, scaled, secondsOf, type Timer } from "../timing.mjs";
+import { race, ratio, type Spread, scaled, secondsOf, spreadOf, type Timer } from "../timing.mjs";
 
 export const IC = "IC";
+export const NUMBA = "Numba";
 /** The model as one plain loop, which every other result is held against. */
 const YARDSTICK = "scalar Rust";
 export const exactOn = (threads: number) => `ours, ${threadsLabel(threads)}`;
 
 interface Contender {
+  prepare?(): Promise<void>;
   solve(): Promise<Float64Array | Uint32Array>;
   readonly time: Timer;
 }
@@ -52,7 +54,7 @@ function contendersFor(loop: LoopCase, { python, ic, scratch }: Context): Map<st
     [IC, inPython(ic, "ic_loop")],
     ["plain TypeScript", dense(async () => typescriptLoop(loop))],
     ["NumPy", inPython(python, "numpy_loop")],
-    ["Numba", inPython(python, "numba_loop")],
+    [NUMBA, inPython(python, "numba_loop")],
     [YARDSTICK, dense(() => scalarLoop(loop))],
     ...counts.map((threads) => [exactOn(threads), sparse(exact(threads))] as const),
     [`${exactOn(THREADS)}, made dense`, dense(async () => (await exact(THREADS)()).toDense())],
@@ -62,22 +64,32 @@ function contendersFor(loop: LoopCase, { python, ic, scratch }: Context): Map<st
 
 async function measurePlane(loop: LoopCase, context: Context): Promise<LoopFigures> {
   context.say(`loop, ${loop.plane}: checking`);
-  const means = await scalarLoop(loop);
-  const check = async (contender: Contender) => {
-    const found = await contender.solve();
-    return found instanceof Float64Array ? sameMeans(found, means) : poissonAbout(found, means);
+  const contenders = contendersFor(loop, context);
+  const solved = async (solve: Contender["solve"]) => {
+    const began = performance.now();
+    return { found: await solve(), seconds: (performance.now() - began) / 1000 };
   };
+  const yardstick = await solved(() => scalarLoop(loop));
+  const means = Float64Array.from(yardstick.found);
   const rows: LoopRow[] = [];
   const timers = new Map<string, Timer>();
   // The check is also each contender's warm-up, and Numba's compilation.
-  for (const [name, contender] of contendersFor(loop, context)) {
+  for (const [name, contender] of contenders) {
     if (isMissing(contender)) {
       rows.push({ name, missing: contender.missing });
       continue;
     }
-    const agreement = name === YARDSTICK ? { agrees: true, detail: "the yardstick" } : await check(contender);
-    rows.push({ name, ...agreement });
-    if (agreement.agrees) timers.set(name, contender.time);
+    await contender.prepare?.();
+    const { found, seconds } = name === YARDSTICK ? yardstick : await solved(contender.solve);
+    const agreement = found instanceof Float64Array ? sameMeans(found, means) : poissonAbout(found, means);
+    const tooSlowToRepeat = agreement.agrees && name !== NUMBA && seconds > context.plan.longestRepeated;
+    rows.push({
+      name,
+      ...agreement,
+      ...(name === YARDSTICK && { detail: "the yardstick" }),
+      ...(tooSlowToRepeat && { seconds: spreadOf([seconds]) }),
+    });
+    if (agreement.agrees && !tooSlowToRepeat) timers.set(name, contender.time);
   }
   context.say(`loop, ${loop.plane}: timing`);
   const seconds = await race([...timers.values()], context.plan);
@@ -86,13 +98,13 @@ async function measurePlane(loop: LoopCase, context: Context): Promise<LoopFigur
     electrons: loop.electrons.x.length,
     sensors: loop.ours.sensors,
     bins: means.length / loop.ours.sensors,
-    rows: rows.map((row) => ({ ...row, seconds: seconds[[...timers.keys()].indexOf(row.name)] })),
+    rows: rows.map((row) => ({ seconds: seconds[[...timers.keys()].indexOf(row.name)], ...row })),
   };
 }
 
 export async function measureLoop(context: Context): Promise<LoopFigures[]> {
   const figures = [];
-  for (const loop of await firstEvent(context.workloads[0], context.plan.loopElectrons)) {
+  for (const loop of await firstEvent(context.tracks, context.plan.loopElectrons)) {
     figures.push(await measurePlane(loop, context));
   }
   return figures;

@@ -1,93 +1,108 @@
-// Whole runs, HDF5 in to HDF5 out, beside IC.
+// Whole runs of every workload, HDF5 in to HDF5 out, beside IC.
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { type Agreement, type Figures, likeRepeats } from "../agreement.mjs";
 import { type Context, isMissing, SEED, THREADS } from "../context.mjs";
 import { duration, megabytes, type Presentation, table, times } from "../presentation.mjs";
 import { type RunSpreads, runIc, runOurs, spreadsOf } from "../runs/command.mjs";
-import { figuresOfFile, figuresOfSimulation } from "../runs/output-figures.mjs";
+import { chargeIn, figuresOfFile } from "../runs/output-figures.mjs";
 import { inTurns, race, ratio, type Spread, scaled } from "../timing.mjs";
-import { type Job, saveJob, type Workload } from "../workloads.mjs";
+import type { Task, Workload } from "../workloads.mjs";
 
-/** Enough for their scatter to be known to about a sixth. */
-const SEEDS = 20;
+/** Enough for their scatter to be known to about a fifth. */
+const SEEDS = 12;
+/** A run of ours that takes more seconds than this is made once. */
+const LONGEST_REPEATED = 8;
+const MOST_ROUNDING = 1e-5;
 
 /** A side that is missing or that disagrees has no figures. */
-export interface Side extends RunSpreads, Partial<Agreement> {
+export interface Side extends RunSpreads {
   readonly events: number;
-  readonly missing?: string;
-  readonly pytablesRead?: Spread | undefined;
+  /** Seconds per event. */
+  readonly read?: Spread | undefined;
 }
 
-export interface RunFigures {
-  readonly detector: Workload["detector"];
-  readonly name: string;
-  readonly ic: Side;
+export interface RunFigures extends Pick<Workload, "id" | "name"> {
+  readonly ic: Side & Partial<Agreement> & { readonly missing?: string };
   /** On the events that IC took. */
-  readonly oursAlike: Side;
-  readonly ours: Side;
+  readonly alike: Side;
+  readonly short: Side;
+  readonly long: Side;
 }
 
-/** PyTables must find the charge that our own reader finds. */
-async function readTimes(outputs: { path: string; figures: Figures }[], { python, plan }: Context) {
-  if (isMissing(python)) return [];
-  const timer =
-    ({ path, figures }: (typeof outputs)[number]) =>
-    async () => {
-      const { seconds, charge } = await python.call<{ seconds: number; charge: number }>("outputs.read", {
+const lastCity = ({ route: [first, then] }: Task) => (then ?? first).city;
+
+/** The time to read the first events of each file. The reader must find the charge that our own finds. */
+async function readTimes(paths: string[], task: Task, { python, ic, plan }: Context): Promise<Spread[]> {
+  const [city, { events }] = [lastCity(task), task];
+  const [worker, call] =
+    city === "hypathia" ? [ic, "outputs.read_pmaps"] : [python, "outputs.read_waveforms"];
+  if (isMissing(worker)) return [];
+  const timers = [];
+  for (const path of paths) {
+    const due = chargeIn(await figuresOfFile(path, city, events));
+    timers.push(async () => {
+      const { seconds, charge } = await worker.call<{ seconds: number; charge: number }>(call, {
         path,
+        events,
       });
-      const due = (figures["pmt charge"] ?? 0) + (figures["sipm charge"] ?? 0);
-      if (charge !== due) throw new Error(`PyTables reads a charge of ${charge} from ${path}, not ${due}`);
-      return seconds;
-    };
-  return race(outputs.map(timer), plan);
+      if (Math.abs(charge - due) <= (city === "hypathia" ? MOST_ROUNDING * due : 0)) return seconds / events;
+      throw new Error(`${call} finds a charge of ${charge} in ${path}, not ${due}`);
+    });
+  }
+  return race(timers, plan);
+}
+
+/** Whether IC's output could be one more of ours. */
+async function agreementOf(output: string, task: Task, { scratch }: Context): Promise<Agreement> {
+  const repeats: Figures[] = [];
+  const lane = async (first: number) => {
+    const path = join(scratch, `repeat-${first}.h5`);
+    for (let at = first; at < SEEDS; at += THREADS) {
+      await runOurs(task, path, 1, SEED + at);
+      repeats.push(await figuresOfFile(path, lastCity(task)));
+    }
+  };
+  await Promise.all(Array.from({ length: THREADS }, (_, first) => lane(first)));
+  return likeRepeats(await figuresOfFile(output, lastCity(task)), repeats);
 }
 
 async function measureWorkload(workload: Workload, context: Context): Promise<RunFigures> {
   const { plan, ic, scratch, say } = context;
-  const { detector, name, config, icConfig, events } = workload;
-  const shared = Math.min(events, plan.icEvents[detector]);
-  const event_range = { start: 0, stop: shared };
-  const wholeJob = saveJob(config, scratch, "ours");
-  const alikeJob = saveJob({ ...config, event_range }, scratch, "ours-alike");
-  const icJob = icConfig && saveJob({ ...icConfig, event_range }, scratch, "ic");
-
-  const ours = (job: Job, count: number) => async () =>
-    (await inTurns([() => runOurs(job, count, THREADS)], plan.runsPerTurn)).flat();
-  const tasks = [ours(wholeJob, events), ours(alikeJob, shared)];
-  if (icJob && !isMissing(ic)) tasks.push(async () => [await runIc(ic.interpreter, icJob, shared)]);
+  const { id, name, alike, forIc } = workload;
+  const sizes = ["alike", "short", "long"] as const;
+  const outputOf = (size: (typeof sizes)[number]) => join(scratch, `ours-${size}.h5`);
+  const ours = sizes.map((size) => () => runOurs(workload[size], outputOf(size), THREADS));
   say(`runs, ${name}: timing`);
-  const [whole, alike, theirs] = (await inTurns(tasks, plan.rounds)).map(spreadsOf);
+  const theirs = forIc && !isMissing(ic) ? await runIc(ic.interpreter, forIc, scratch) : undefined;
+  const runs = await inTurns(ours, plan.rounds, LONGEST_REPEATED);
 
   say(`runs, ${name}: checking and reading the outputs`);
-  const repeats: Figures[] = [];
-  for (let seed = SEED + 1; seed <= SEED + SEEDS; seed++) {
-    repeats.push(await figuresOfSimulation({ ...config, event_range }, seed));
-  }
-  const paths = [alikeJob.output, ...(theirs && icJob ? [icJob.output] : [])];
-  const outputs = await Promise.all(
-    paths.map(async (path) => ({ path, figures: await figuresOfFile(path) })),
-  );
-  const reads = await readTimes(outputs, context);
-  const [ourCheck, theirCheck] = outputs.map(({ figures }) => likeRepeats(figures, repeats));
-  const side = (count: number, check?: Agreement, spreads?: RunSpreads, pytablesRead?: Spread): Side => ({
-    events: count,
-    ...check,
-    ...(check?.agrees && { ...spreads, pytablesRead }),
+  const agreement = theirs && (await agreementOf(theirs.output, alike, context));
+  const paths = [outputOf("alike"), outputOf("long"), ...(theirs ? [theirs.output] : [])];
+  const [alikeRead, longRead, icRead] = await readTimes(paths, alike, context);
+  for (const size of sizes) rmSync(outputOf(size));
+  const side = (size: (typeof sizes)[number], read?: Spread): Side => ({
+    events: workload[size].events,
+    ...spreadsOf(runs[sizes.indexOf(size)] ?? []),
+    read,
   });
   return {
-    detector,
+    id,
     name,
-    ic: isMissing(ic) ? { events: shared, ...ic } : side(shared, theirCheck, theirs, reads[1]),
-    oursAlike: side(shared, ourCheck, alike, reads[0]),
-    ours: side(events, ourCheck, whole),
+    ic: {
+      events: alike.events,
+      ...(isMissing(ic) ? ic : (agreement ?? { missing: "it cannot read our modelled constants" })),
+      ...(theirs && agreement?.agrees && { ...spreadsOf([theirs]), read: icRead }),
+    },
+    alike: side("alike", alikeRead),
+    short: side("short"),
+    long: side("long", longRead),
   };
 }
 
-export async function measureRuns(context: Context): Promise<RunFigures[]> {
-  const figures = [];
-  for (const workload of context.workloads) figures.push(await measureWorkload(workload, context));
-  return figures;
-}
+export const measureRuns = (context: Context) =>
+  context.eachWorkload((workload) => measureWorkload(workload, context));
 
 const ROWS = [
   ["time per event, without start-up", "perEvent", duration],
@@ -96,18 +111,21 @@ const ROWS = [
   ["start to first event", "firstEvent", duration],
   ["peak memory", "peakBytes", megabytes],
   ["file size", "fileBytes", megabytes],
-  ["PyTables' time to read it", "pytablesRead", duration],
+  ["time to read an event back", "read", duration],
 ] as const;
 
 export function presentRuns(runs: RunFigures[]): Presentation {
-  const sidesOf = ({ ic, oursAlike, ours }: RunFigures) =>
+  const sidesOf = ({ ic, alike, short, long }: RunFigures) =>
     [
       [`IC, ${ic.events} events`, ic],
-      [`ours, the same ${oursAlike.events}`, oursAlike],
-      [`ours, all ${ours.events}`, ours],
+      [`ours, the same ${alike.events}`, alike],
+      [`ours, ${short.events}`, short],
+      [`ours, ${long.events}`, long],
     ] as const;
-  const verdict = ({ missing, agrees, detail }: Side) =>
-    missing === undefined ? `${agrees ? "agrees" : "disagrees"} (${detail})` : `is missing (${missing})`;
+  const verdict = ({ missing, agrees, detail }: RunFigures["ic"]) =>
+    missing === undefined
+      ? `IC's file ${agrees ? "agrees" : "disagrees"} with ${SEEDS} of ours (${detail}).`
+      : `IC is missing (${missing}).`;
   return {
     blocks: runs.flatMap((run) => [
       `### ${run.name}`,
@@ -115,28 +133,29 @@ export function presentRuns(runs: RunFigures[]): Presentation {
         ["", ...sidesOf(run).map(([label]) => label), "IC over ours, the same events"],
         ROWS.map(([label, key, format]) => [
           label,
-          ...sidesOf(run).map(([, side]) => (side.missing === undefined ? format(side[key]) : "missing")),
-          times(ratio(run.ic[key], run.oursAlike[key])),
+          ...sidesOf(run).map(([, side]) => format(side[key])),
+          times(ratio(run.ic[key], run.alike[key])),
         ]),
       ),
-      `Against ${SEEDS} simulations with other seeds, our file ${verdict(run.oursAlike)}, and IC's ${verdict(run.ic)}.`,
+      verdict(run.ic),
     ]),
-    charts: runs.map((run) => ({
-      title: `Whole run, ${run.name}`,
-      unit: "ms per event",
-      rows: sidesOf(run).flatMap(([label, side]) =>
-        (["wallPerEvent", "perEvent"] as const).map((key) => ({
-          label: `${label}, ${key === "perEvent" ? "without" : "with"} start-up`,
-          ours: side !== run.ic,
-          value: side[key] && scaled(side[key], 1000),
-          absence: side.missing === undefined ? "disagrees" : "missing",
-        })),
-      ),
-    })),
-    faults: runs.flatMap((run) =>
-      sidesOf(run).flatMap(([label, side]) =>
-        side.agrees === false ? [`${run.name}, ${label}: ${side.detail}`] : [],
-      ),
-    ),
+    charts:
+      runs.length === 0
+        ? []
+        : [
+            {
+              title: "Whole runs, without start-up",
+              unit: "ms per event",
+              rows: runs.flatMap(({ id, ic, long }) =>
+                [ic, long].map((side) => ({
+                  label: `${id}, ${side === ic ? "IC" : "ours"}`,
+                  ours: side !== ic,
+                  value: side.perEvent && scaled(side.perEvent, 1000),
+                  absence: ic.missing === undefined ? "disagrees" : "missing",
+                })),
+              ),
+            },
+          ],
+    faults: runs.flatMap(({ name, ic }) => (ic.agrees === false ? [`${name}, IC: ${ic.detail}`] : [])),
   };
 }

@@ -1,19 +1,17 @@
 import { join } from "node:path";
-import { readHdf5 } from "detsim/frame";
 import { poisson, Random } from "detsim/random";
 import { describe, expect, test } from "vitest";
 import { likeRepeats, poissonAbout, sameMeans } from "../../bench/agreement.mjs";
-import { QUICK } from "../../bench/context.mjs";
 import { litPairs, mostPairsPerCycle } from "../../bench/limit/cycles.mjs";
 import { awkwardProblems } from "../../bench/loop/awkward-problems.mjs";
 import { typescriptLoop } from "../../bench/loop/typescript-loop.mjs";
 import { duration, table } from "../../bench/presentation.mjs";
 import { ensurePython, PythonUnavailable } from "../../bench/python-environment.mjs";
 import { PythonWorker } from "../../bench/python-worker.mjs";
+import { allowedSpeedUp, serialShareOf } from "../../bench/runs/serial-share.mjs";
 import { presentLoop } from "../../bench/sections/loop.mjs";
 import { judgeTargets } from "../../bench/targets.mjs";
 import { race, ratio, spreadOf } from "../../bench/timing.mjs";
-import { builtInWorkload, withCopiedHits } from "../../bench/workloads.mjs";
 import { scratchFolder } from "../support/data.js";
 
 const scratch = scratchFolder();
@@ -37,6 +35,13 @@ describe("repeats", () => {
       [2, 4, 6],
     ]);
     expect(ratio(second, first).samples).toEqual([2, 4 / 3, 6 / 5]);
+  });
+
+  test("of what is too slow are left out, and its one time stands for every round", async () => {
+    const effort = { rounds: 3, secondsPerTurn: 0, longestRepeated: -1 };
+    const [slow] = await race([async () => 12], effort);
+    expect(slow.samples).toEqual([12]);
+    expect(ratio(slow, spreadOf([2, 3, 4])).samples).toEqual([6, 4, 3]);
   });
 });
 
@@ -93,60 +98,52 @@ test("the loop's limit counts the pairs that give light, and the bins that each 
   expect(mostPairsPerCycle(problem, "avx2")).toBeCloseTo(8 / 3, 12);
 });
 
-test("a longer input repeats the first events under new ids", async () => {
-  const { config } = await builtInWorkload("new", QUICK, scratch, undefined);
-  const path = join(scratch, "copies.h5");
-  await withCopiedHits(config, path, 3, 2);
-  const hitsOf = async (file: string) =>
-    [...(await readHdf5(file, "/MC/hits"))].map(({ event_id, x, energy }) => [Number(event_id), x, energy]);
-  const firstTwo = (await hitsOf(config.files_in[0])).filter(([id]) => id < 2);
-  expect(await hitsOf(path)).toEqual(
-    [0, 2, 4].flatMap((shift) => firstTwo.map(([id, ...rest]) => [id + shift, ...rest])),
-  );
+test("the serial share is what no parallel task accounts for", () => {
+  const workSeconds = { read: 0.2, drift: 5, compress: 4.5, write: 0.1 };
+  expect(serialShareOf({ workSeconds, seconds: 11, setupSeconds: 1 })).toBeCloseTo(0.05, 12);
+  expect(allowedSpeedUp(0.05, 16)).toEqual({ waiting: expect.closeTo(64 / 7, 9), overlapping: 16 });
+  expect(allowedSpeedUp(0.05, 64).overlapping).toBe(20);
 });
 
 describe("targets", () => {
+  const COUNT = 45;
   test("are not measured without figures", () => {
-    expect(judgeTargets({}).map(({ verdict }) => verdict)).toEqual(Array(17).fill("not measured"));
+    expect(judgeTargets({}).map(({ verdict }) => verdict)).toEqual(Array(COUNT).fill("not measured"));
   });
 
   /** Figures that lie `margin` times on the good side of every target. */
   function sectionsBy(margin: number) {
-    const side = (perEvent: number, size: number) => ({
-      events: 1,
-      perEvent: just(perEvent),
-      fileBytes: just(size),
-      pytablesRead: just(size),
-      peakBytes: just(250e6 / margin),
-      firstEvent: just(0.4 / margin),
-    });
-    const run = (detector: string, factor: number) => ({
-      detector,
-      ic: side(factor * margin, margin),
-      oursAlike: side(1e6, 1.2),
-      ours: side(1, 1e6),
+    const run = (id: string, speedUp: number, megabytes: number, read = 1.2) => ({
+      id,
+      ic: { perEvent: just(speedUp * margin), fileBytes: just(margin), read: just(margin) },
+      alike: { perEvent: just(1e6), fileBytes: just(1.2), read: just(read), firstEvent: just(0.4 / margin) },
+      short: { peakBytes: just((megabytes * 1e6) / 1.1) },
+      long: { perEvent: just(1), peakBytes: just((megabytes * 1e6) / margin) },
     });
     const plane = (name: string, factor: number) => ({
       plane: name,
       rows: [
         { name: "IC", seconds: just(factor * margin) },
+        { name: "Numba", seconds: just(2 * margin) },
         { name: "ours, 2 threads", seconds: just(1) },
       ],
     });
-    const grown = (detector: string) => ({
-      detector,
-      once: { one: side(1.8 * margin, 1), two: { perEvent: just(1), peakBytes: just(margin) } },
-      tenfold: { one: {}, two: { peakBytes: just(1.1) } },
-    });
     const series = (...seconds: number[]) => ({ threads: 2, seconds: seconds.map(just) });
     return {
-      runs: [run("next100", 500), run("new", 300)],
-      loop: [plane("SiPMs", 75), plane("PMTs", 20)],
-      growth: {
-        electrons: [1, 10, 100],
-        series: [series(1, 2, 4), series(margin / 2, margin, 11)],
-        runs: [grown("next100"), grown("new")],
-      },
+      runs: [
+        run("tracks", 500, 250),
+        run("krypton", 300, 250),
+        run("hypathia", 75, 300, 1),
+        run("tracks-pmaps", 750, 300, 1),
+        run("krypton-pmaps", 1000, 300, 1),
+        run("diomira", 50, 300),
+        run("diomira-tracks", 1, 300),
+        run("buffy", 300, 300),
+      ],
+      threads: ["tracks", "krypton"].map((id) => ({ id, two: just(1), processes: just(0.93 * margin) })),
+      loop: [plane("SiPMs", 200), plane("PMTs", 20)],
+      growth: { electrons: [1, 10, 100], series: [series(1, 2, 4), series(margin / 2, margin, 11)] },
+      calls: { earlyBytes: just(margin), allBytes: just(1.1) },
     };
   }
 
@@ -154,7 +151,9 @@ describe("targets", () => {
     [1.01, "met"],
     [0.99, "missed"],
   ])("at %f of their bounds are all %s", (margin, verdict) => {
-    expect(judgeTargets(sectionsBy(margin)).map((target) => target.verdict)).toEqual(Array(17).fill(verdict));
+    expect(judgeTargets(sectionsBy(margin)).map((target) => target.verdict)).toEqual(
+      Array(COUNT).fill(verdict),
+    );
   });
 });
 
