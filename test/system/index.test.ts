@@ -1,7 +1,7 @@
 // A wrong index loses rows in silence, so PyTables' look-ups are held against a plain scan.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { generateHits, modelConfig, run } from "detsim";
+import { generateHits, modelConfig, modelHypathiaConfig, run } from "detsim";
 import { expect, test } from "vitest";
 import { ensurePython } from "../../bench/python-environment.mjs";
 import { runJob } from "../../src/addon/work.js";
@@ -35,7 +35,34 @@ test("the index holds for any order of events, any size of table and any event n
     ascending: exact(),
     descending: exact(),
     scattered: exact(),
+    middling: exact(),
     wide: { ...exact(30_000), needlessChunks: expect.any(Number) },
   });
   expect(found.ascending.rows).toBeGreaterThan(2 * 2 ** 20);
+});
+
+test("PyTables uses the index of hypathia's PMaps, merged out of order too", async () => {
+  const paths = [2 ** 33, 0].map((first) => join(scratch, `pmaps-${first}.h5`));
+  for (const [at, first] of [2 ** 33, 0].entries()) {
+    const hits = [];
+    for await (const event of generateHits({ detector: "new", kind: "kr83m", events: 6, seed: at }))
+      hits.push(event.derive({ event_id: ({ event_id }) => event_id + first }));
+    await run(modelConfig("new"), {
+      hits,
+      seed: 1,
+      hypathia: modelHypathiaConfig("new", { file_out: paths[at] }),
+    });
+  }
+  const merged = join(scratch, "merged.h5");
+  await merge(paths, merged);
+
+  const [first, second, both] = [...paths, merged].map((path) => lookUps(path, "/PMAPS"));
+  expect(Object.keys(both)).toEqual(["S1", "S1Pmt", "S2", "S2Pmt", "S2Si"]);
+  for (const table of Object.keys(both)) {
+    expect([first[table], second[table], both[table]]).toMatchObject(
+      Array(3).fill({ used: true, wrong: [] }),
+    );
+    expect(Math.min(first[table].rows, second[table].rows)).toBeGreaterThan(0);
+    expect(both[table].rows).toBe(first[table].rows + second[table].rows);
+  }
 });

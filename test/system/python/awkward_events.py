@@ -20,6 +20,7 @@ def cases() -> dict[str, np.ndarray]:
         "ascending": np.repeat(2**31 - 3 + 2 * np.arange(12), random.poisson(190_000, 12)),
         "descending": np.repeat(2**53 - np.arange(1500), random.poisson(800, 1500)),
         "scattered": np.repeat(random.integers(-50_000, 50_000, 300_000), random.poisson(4, 300_000)),
+        "middling": np.repeat(random.permutation(40), random.poisson(30_000, 40)),
         "wide": np.repeat(random.integers(0, 40, 100), 300),
     }
 

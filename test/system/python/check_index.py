@@ -17,7 +17,7 @@ def events_to_try(events: np.ndarray) -> list[int]:
     found = set()
     for start in range(0, len(events), SLICE):
         ordered = np.sort(events[start : start + SLICE])
-        found.update(ordered[[0, -1]], ordered[65535::262144], ordered[65536::262144])
+        found.update(ordered[[0, -1]], ordered[65535::262144], ordered[65536::262144], ordered[2047:2049])
     distinct = np.unique(events)
     found.update(distinct[:: max(1, len(distinct) // MOST_EVENTS)])
     return [int(event) for event in (*sorted(found), distinct[0] - 1, distinct[0] + 1, distinct[-1] + 1)]

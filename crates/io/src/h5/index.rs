@@ -16,8 +16,6 @@ use hdf5::{Dataset, Group, H5Type, Location};
 use std::sync::Arc;
 
 const SLICE: usize = 1 << 20;
-const CHUNK: usize = 1 << 16;
-const CHUNKS: usize = SLICE / CHUNK;
 /// A bucket's number has one byte.
 const SHORTEST_BUCKET: usize = SLICE / 256;
 /// What PyTables gives an index, whatever the table has.
@@ -25,8 +23,7 @@ const COMPRESSION: Compression = Compression::Zlib(1);
 const VALUE: Kind = Kind::Signed(8);
 const BUCKET: Kind = Kind::Unsigned(1);
 
-/// Neighbouring rows of one bucket that hold one value.
-#[derive(Clone, Copy)]
+/// Neighbouring rows that hold one value, within one of the shortest buckets.
 struct Run {
     value: i64,
     bucket: u8,
@@ -35,23 +32,13 @@ struct Run {
 
 pub(super) struct Index {
     group: Group,
-    arrays: Arc<Arrays>,
-    bucket_rows: usize,
+    table_chunk: usize,
+    /// Made to suit the first slice.
+    arrays: Option<Arc<Arrays>>,
     slices: usize,
     /// The slice that is not yet full.
     runs: Vec<Run>,
     rows: usize,
-}
-
-struct Arrays {
-    sorted: Dataset,
-    indices: Dataset,
-    /// Each with the places in a sorted slice whose values it holds.
-    samples: [(Dataset, Vec<usize>); 6],
-}
-
-fn set<T: H5Type>(node: &Location, name: &str, value: T) -> Result<()> {
-    Ok(node.new_attr::<T>().create(name)?.write_scalar(&value)?)
 }
 
 fn indexes_path(table: &Dataset) -> String {
@@ -66,137 +53,154 @@ pub fn indexed_column(table: &Dataset) -> Option<String> {
 }
 
 impl Index {
-    /// `chunk_rows` is the table's, a power of two.
-    pub fn create(table: &Dataset, column: &str, chunk_rows: usize) -> Result<Self> {
+    /// `table_chunk` is the rows in a chunk of the table, a power of two.
+    pub fn create(table: &Dataset, column: &str, table_chunk: usize) -> Result<Self> {
         let indexes = table.file()?.create_group(&indexes_path(table))?;
         mark(&indexes, "TINDEX", "1.0")?;
         let group = indexes.create_group(column)?;
         mark(&group, "INDEX", "2.1")?;
-        set(&group, "superblocksize", (SLICE as u64) << 20)?;
-        set(&group, "blocksize", (SLICE as u64) << 10)?;
-        set(&group, "slicesize", SLICE as u32)?;
-        set(&group, "chunksize", CHUNK as u32)?;
-        // With every value kept (no reduction), a search reads nothing of the slices that lack its value.
-        set(&group, "reduction", 1_i64)?;
-        set(&group, "optlevel", 9_i64)?;
-
-        let array = |name, class, kind, row: &[usize], chunk: &[usize]| {
-            create_of_class(&group, name, class, kind, row, chunk, COMPRESSION)
-        };
-        let in_each_chunk = |place: usize| (place..SLICE).step_by(CHUNK).collect::<Vec<_>>();
-        let rows = |name, places: Vec<usize>, chunk_rows: usize| -> Result<_> {
-            Ok((array(name, "CACHEARRAY", VALUE, &[places.len()], &[chunk_rows, places.len()])?, places))
-        };
-        let list = |name, places| -> Result<_> { Ok((array(name, "EARRAY", VALUE, &[], &[1024])?, places)) };
-        let arrays = Arc::new(Arrays {
-            sorted: array("sorted", "INDEXARRAY", VALUE, &[SLICE], &[1, CHUNK])?,
-            indices: array("indices", "INDEXARRAY", BUCKET, &[SLICE], &[1, CHUNK])?,
-            samples: [
-                rows("ranges", vec![0, SLICE - 1], 512)?,
-                rows("bounds", in_each_chunk(CHUNK), 64)?,
-                // Searches use none of these, but PyTables appends to them.
-                list("abounds", in_each_chunk(0))?,
-                list("mbounds", in_each_chunk(CHUNK / 2))?,
-                list("zbounds", in_each_chunk(CHUNK - 1))?,
-                list("mranges", vec![(SLICE + CHUNK) / 2])?,
-            ],
-        });
-        // The length that PyTables works out for itself.
-        let bucket_rows = chunk_rows.clamp(SHORTEST_BUCKET, CHUNK);
-        Ok(Self { group, arrays, bucket_rows, slices: 0, runs: Vec::new(), rows: 0 })
+        Ok(Self { group, table_chunk, arrays: None, slices: 0, runs: Vec::new(), rows: 0 })
     }
 
     /// Takes the column's next cells, and adds each slice that they fill to the backlog.
-    pub fn push(&mut self, cells: &Cells, backlog: &mut Backlog) {
+    pub fn push(&mut self, cells: &Cells, backlog: &mut Backlog) -> Result<()> {
+        let mut full = Vec::new();
         cells.visit(0..cells.len(), |bytes, mut left| {
-            let value = i64::from_le_bytes(std::array::from_fn(|at| bytes[at]));
+            let value = value_of(bytes);
             while left > 0 {
-                let bucket = (self.rows / self.bucket_rows) as u8;
-                let rows = left.min(self.bucket_rows - self.rows % self.bucket_rows);
+                let bucket = (self.rows / SHORTEST_BUCKET) as u8;
+                let rows = left.min(SHORTEST_BUCKET - self.rows % SHORTEST_BUCKET);
                 match self.runs.last_mut() {
                     Some(last) if (last.value, last.bucket) == (value, bucket) => last.rows += rows as u32,
                     _ => self.runs.push(Run { value, bucket, rows: rows as u32 }),
                 }
                 (left, self.rows) = (left - rows, (self.rows + rows) % SLICE);
                 if self.rows == 0 {
-                    let (arrays, slice, runs) =
-                        (self.arrays.clone(), self.slices, std::mem::take(&mut self.runs));
-                    backlog.add(move || arrays.prepare(slice, Sorted::from(runs)));
-                    self.slices += 1;
+                    full.push(std::mem::take(&mut self.runs));
                 }
             }
         });
+        for runs in full {
+            let (arrays, slice) = (self.arrays_for(&runs)?, self.slices);
+            backlog.add(move || arrays.prepare(slice, runs));
+            self.slices += 1;
+        }
+        Ok(())
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Self { group, runs, rows, .. } = self;
-        let Sorted { mut values, buckets } = Sorted::from(runs);
+    /// Every search inflates a chunk or two, and every chunk costs a write. So a chunk is a part of an event.
+    fn arrays_for(&mut self, runs: &[Run]) -> Result<Arc<Arrays>> {
+        if let Some(arrays) = &self.arrays {
+            return Ok(arrays.clone());
+        }
+        let rows: usize = runs.iter().map(|run| run.rows as usize).sum();
+        let events = runs.chunk_by(|a, b| a.value == b.value).count().max(1);
+        let chunk = (rows / events / 4).next_power_of_two().clamp(1 << 11, 1 << 16);
+        Ok(self.arrays.insert(Arc::new(Arrays::create(&self.group, chunk, self.table_chunk)?)).clone())
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        let runs = std::mem::take(&mut self.runs);
+        let (arrays, rows) = (self.arrays_for(&runs)?, self.rows);
+        let (chunk, [mut values, buckets]) = (arrays.chunk, arrays.sort(runs));
         // The last slice keeps its bounds, and then its largest value, right after its values.
-        let places = (0..rows).step_by(CHUNK).chain(rows.checked_sub(1));
+        let places = (0..rows).step_by(chunk).chain(rows.checked_sub(1));
         values_at(&values, places).into_iter().for_each(|bound| values.push(bound.to_le_bytes(), 1));
-        for (name, cells, len) in [("sortedLR", values, SLICE + CHUNKS + 1), ("indicesLR", buckets, SLICE)] {
+        for (name, cells, len) in
+            [("sortedLR", values, SLICE + SLICE / chunk + 1), ("indicesLR", buckets, SLICE)]
+        {
             let datatype = stored_type(cells.kind())?;
             let dataset =
-                create_with_extents(&group, name, &datatype, vec![len.into()], &[CHUNK], COMPRESSION)?;
+                create_with_extents(&self.group, name, &datatype, vec![len.into()], &[chunk], COMPRESSION)?;
             mark(&dataset, "LASTROWARRAY", "1.1")?;
             set(&dataset, "nelements", rows as i64)?;
-            store_chunks(&dataset, &[], &chunks_of(&cells))?;
+            arrays.store_chunks(&dataset, &[], &arrays.chunks_of(&cells))?;
         }
         Ok(())
     }
 }
 
-/// A slice in the order of its values.
-struct Sorted {
-    values: Cells,
-    buckets: Cells,
-}
-
-impl From<Vec<Run>> for Sorted {
-    fn from(mut runs: Vec<Run>) -> Self {
-        runs.sort_by_key(|run| run.value);
-        Self {
-            values: Cells::runs(runs.iter().map(|run| (run.value, run.rows as usize))),
-            buckets: Cells::runs(runs.iter().map(|run| (run.bucket, run.rows as usize))),
-        }
-    }
-}
-
-fn values_at(values: &Cells, places: impl IntoIterator<Item = usize>) -> Vec<i64> {
-    let mut found = Vec::new();
-    for place in places {
-        values.visit(place..place + 1, |bytes, _| {
-            found.push(i64::from_le_bytes(std::array::from_fn(|at| bytes[at])));
-        });
-    }
-    found
-}
-
-fn chunks_of(cells: &Cells) -> Vec<Chunk> {
-    let chunk = |start: usize| {
-        let part = std::iter::once((cells, start..cells.len().min(start + CHUNK)));
-        COMPRESSION.compress_columns(&[Cells::join(cells.kind(), part, CHUNK)])
-    };
-    (0..cells.len()).step_by(CHUNK).map(chunk).collect()
-}
-
-/// Stores chunks along the last axis, from its start; `row` is the place on the other axes.
-fn store_chunks(dataset: &Dataset, row: &[u64], chunks: &[Chunk]) -> Result<()> {
-    let mut placed = (0..).step_by(CHUNK).zip(chunks);
-    placed.try_for_each(|(start, chunk)| write_chunk(dataset, &[row, &[start]].concat(), chunk))
+/// Those of the full slices.
+struct Arrays {
+    chunk: usize,
+    bucket: usize,
+    sorted: Dataset,
+    indices: Dataset,
+    /// Each with the places in a sorted slice whose values it holds.
+    samples: [(Dataset, Vec<usize>); 6],
 }
 
 impl Arrays {
-    fn prepare(self: Arc<Self>, slice: usize, Sorted { values, buckets }: Sorted) -> Ready {
-        let chunks = [chunks_of(&values), chunks_of(&buckets)];
+    fn create(group: &Group, chunk: usize, table_chunk: usize) -> Result<Self> {
+        set(group, "superblocksize", (SLICE as u64) << 20)?;
+        set(group, "blocksize", (SLICE as u64) << 10)?;
+        set(group, "slicesize", SLICE as u32)?;
+        set(group, "chunksize", chunk as u32)?;
+        // With every value kept (no reduction), a search reads nothing of the slices that lack its value.
+        set(group, "reduction", 1_i64)?;
+        set(group, "optlevel", 9_i64)?;
+
+        let array = |name, class, kind, row: &[usize], chunk: &[usize]| {
+            create_of_class(group, name, class, kind, row, chunk, COMPRESSION)
+        };
+        let rows = |name, places: Vec<usize>, chunk_rows: usize| -> Result<_> {
+            Ok((array(name, "CACHEARRAY", VALUE, &[places.len()], &[chunk_rows, places.len()])?, places))
+        };
+        let list = |name, places| -> Result<_> { Ok((array(name, "EARRAY", VALUE, &[], &[1024])?, places)) };
+        let in_each_chunk = |place: usize| (place..SLICE).step_by(chunk).collect::<Vec<_>>();
+        Ok(Self {
+            chunk,
+            // The length that PyTables works out for itself.
+            bucket: table_chunk.min(chunk).max(SHORTEST_BUCKET),
+            sorted: array("sorted", "INDEXARRAY", VALUE, &[SLICE], &[1, chunk])?,
+            indices: array("indices", "INDEXARRAY", BUCKET, &[SLICE], &[1, chunk])?,
+            samples: [
+                rows("ranges", vec![0, SLICE - 1], 512)?,
+                rows("bounds", in_each_chunk(chunk), 1)?,
+                // Searches use none of these, but PyTables appends to them.
+                list("abounds", in_each_chunk(0))?,
+                list("mbounds", in_each_chunk(chunk / 2))?,
+                list("zbounds", in_each_chunk(chunk - 1))?,
+                list("mranges", vec![(SLICE + chunk) / 2])?,
+            ],
+        })
+    }
+
+    /// A slice's values in order, and their buckets.
+    fn sort(&self, mut runs: Vec<Run>) -> [Cells; 2] {
+        runs.sort_by_key(|run| run.value);
+        let together = (self.bucket / SHORTEST_BUCKET) as u8;
+        [
+            Cells::runs(runs.iter().map(|run| (run.value, run.rows as usize))),
+            Cells::runs(runs.iter().map(|run| (run.bucket / together, run.rows as usize))),
+        ]
+    }
+
+    fn chunks_of(&self, cells: &Cells) -> Vec<Chunk> {
+        let chunk = |start: usize| {
+            let part = std::iter::once((cells, start..cells.len().min(start + self.chunk)));
+            COMPRESSION.compress_columns(&[Cells::join(cells.kind(), part, self.chunk)])
+        };
+        (0..cells.len()).step_by(self.chunk).map(chunk).collect()
+    }
+
+    /// Stores chunks along the last axis, from its start; `row` is the place on the other axes.
+    fn store_chunks(&self, dataset: &Dataset, row: &[u64], chunks: &[Chunk]) -> Result<()> {
+        let mut placed = (0..).step_by(self.chunk).zip(chunks);
+        placed.try_for_each(|(start, chunk)| write_chunk(dataset, &[row, &[start]].concat(), chunk))
+    }
+
+    fn prepare(self: Arc<Self>, slice: usize, runs: Vec<Run>) -> Ready {
+        let [values, buckets] = self.sort(runs);
+        let chunks = [self.chunks_of(&values), self.chunks_of(&buckets)];
+        let samples = self.samples.each_ref().map(|(_, places)| values_at(&values, places.iter().copied()));
         let bytes = chunks.iter().flatten().map(|chunk| chunk.bytes.len()).sum();
         let store = move || {
             for (dataset, chunks) in [&self.sorted, &self.indices].into_iter().zip(&chunks) {
                 dataset.resize([slice + 1, SLICE])?;
-                store_chunks(dataset, &[slice as u64], chunks)?;
+                self.store_chunks(dataset, &[slice as u64], chunks)?;
             }
-            for (dataset, places) in &self.samples {
-                let found = values_at(&values, places.iter().copied());
+            for ((dataset, _), found) in self.samples.iter().zip(&samples) {
                 if dataset.ndim() == 2 {
                     dataset.resize([slice + 1, found.len()])?;
                     dataset.write_slice(&found[..], (slice, ..))?;
@@ -209,4 +213,20 @@ impl Arrays {
         };
         Ready { bytes, store: Box::new(store) }
     }
+}
+
+fn set<T: H5Type>(node: &Location, name: &str, value: T) -> Result<()> {
+    Ok(node.new_attr::<T>().create(name)?.write_scalar(&value)?)
+}
+
+fn value_of(bytes: &[u8]) -> i64 {
+    i64::from_le_bytes(std::array::from_fn(|at| bytes[at]))
+}
+
+fn values_at(values: &Cells, places: impl IntoIterator<Item = usize>) -> Vec<i64> {
+    let mut found = Vec::new();
+    for place in places {
+        values.visit(place..place + 1, |bytes, _| found.push(value_of(bytes)));
+    }
+    found
 }

@@ -112,7 +112,7 @@ impl TableWriter {
         // Before the new rows, so that their chunks get the chance of a chore.
         self.backlog.store_due()?;
         if let Some((at, index)) = &mut self.index {
-            index.push(&rows.columns[*at], &mut self.backlog);
+            index.push(&rows.columns[*at], &mut self.backlog)?;
         }
         let (rows, mut start) = (Arc::new(rows), 0);
         while start < len {
