@@ -128,6 +128,8 @@ export declare class Work {
   createHitsFile(target: NativeTarget, configuration: NativeTable): Promise<NativeHitsWriter>
   /** Joins outputs in the order given. `settings` become tables of the result's `/config`. */
   mergeOutputs(paths: Array<string>, target: NativeTarget, compression: string, settings: Array<NativeSettings>): Promise<void>
+  /** For benchmarks: makes about `count` normal or uniform draws as the sensors' noise does, and drops them. */
+  drawNoise(normal: boolean, count: number): Promise<void>
   constructor(threads: number, vectorLevel?: string | undefined | null)
   /** Jobs under way fail at their next checkpoint, and so do later ones. */
   cancel(): void

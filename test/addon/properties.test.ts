@@ -148,6 +148,7 @@ for (const table of [pmt, sipm]) {
   );
   survives("NativeS2Table.value", [1, 2, 3, 0], (...given) => table.value(...given));
 }
+survives("Work.drawNoise", [true, 1000], (...given) => work.drawNoise(...given), 30);
 survives("NativeS1Table.value", [1, 2, 3, 0], (...given) => s1.value(...given));
 survives(
   "Work.buildPmtTable",

@@ -1,9 +1,12 @@
 //! Random streams and distributions. Draws are quick, so they run on the calling thread.
 
 use crate::failure::{Failure, now, whole};
+use crate::work::{Promise, Work};
 use detsim_core::error::require_equal_lengths;
 use detsim_core::limits;
 use detsim_core::random::{Direction, DirectionBounds, Distribution, Key, PiecewiseLinear, Points, Stream};
+use detsim_core::response::Draws;
+use napi::Env;
 use napi::bindgen_prelude::Float64ArraySlice;
 use napi_derive::napi;
 
@@ -161,6 +164,30 @@ impl NativeStream {
             let out = unsafe { out.as_mut() };
             for at in 0..count {
                 [out[at], out[count + at], out[2 * count + at]] = points.points.draw(&mut self.stream);
+            }
+            Ok(())
+        })
+    }
+}
+
+#[napi]
+impl Work {
+    /// For benchmarks: makes about `count` normal or uniform draws as the sensors' noise does, and drops them.
+    #[napi(ts_return_type = "Promise<void>")]
+    pub fn draw_noise<'env>(&self, env: &'env Env, normal: bool, count: f64) -> Promise<'env> {
+        const BLOCK: usize = 4096;
+        const MOST: usize = 10_000_000;
+        self.start(env, move |compute| {
+            let Ok(count @ ..=MOST) = whole("count", count) else {
+                return Err(Failure::argument(format!("count is {count}; give a whole number up to {MOST}")));
+            };
+            let mut draws = Draws::new(Key::from_seed(0), compute.level);
+            let (mut normals, mut words) = ([0.0; BLOCK], [0; BLOCK]);
+            for _ in 0..count.div_ceil(BLOCK) {
+                match normal {
+                    true => draws.fill_normal(std::hint::black_box(&mut normals)),
+                    false => draws.fill(std::hint::black_box(&mut words)),
+                }
             }
             Ok(())
         })

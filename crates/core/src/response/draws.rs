@@ -23,7 +23,7 @@ impl Draws {
     }
 
     /// Fills `words` with random bits.
-    pub(super) fn fill(&mut self, words: &mut [u32]) {
+    pub fn fill(&mut self, words: &mut [u32]) {
         dispatch!(self.level, simd => fill(simd, &mut self.state, words));
     }
 }
