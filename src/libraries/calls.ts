@@ -6,19 +6,29 @@ import { describe } from "./pipeline/describe.js";
 
 type ErrorClass = new (message: string) => DetsimError;
 
+/** Whether the last three arguments are an item, its key and its collection, as `map` and `forEach` give them. */
+function endsAsMapped(given: ArrayLike<unknown>): boolean {
+  const [item, key, all] = [3, 2, 1].map((back) => given[given.length - back]);
+  if (given.length < 3 || typeof all !== "object" || all === null) return false;
+  if (all instanceof Set) return Object.is(item, key) && all.has(item);
+  if (all instanceof Map) return all.has(key) && Object.is(all.get(key), item);
+  return Number.isInteger(key) && Object.is(Reflect.get(all, key as number), item);
+}
+
 /**
- * Whether a function of one value was called as a callback, as by `list.map(f)`, which adds an index and
- * the list. `Array.from(list, f)` adds the index alone, which cannot be told from a slip, and so warns.
+ * Whether all that follows the first `own` arguments was added by a caller such as `list.map(f)`. `Array.from`
+ * adds an index alone and a Node stream a `{ signal }`, which cannot be told from slips, and so warn.
  */
-export function isCallback(functionName: string, given: ArrayLike<unknown>): boolean {
-  if (!Number.isInteger(given[1])) return false;
-  if (given.length === 3) return Object.is((given[2] as unknown[] | null)?.[given[1] as number], given[0]);
-  if (given.length > 3) return false;
-  emitOnce(`${functionName} ignores a number as its second argument.`);
+export function isCallback(functionName: string, given: ArrayLike<unknown>, own = 1): boolean {
+  if (given.length !== own + 1) return given.length === own + 2 && endsAsMapped(given);
+  const added = given[own];
+  const isSignal = isRecord(added) && Object.keys(added).join() === "signal";
+  if (own !== 1 || !(isSignal || Number.isInteger(added))) return false;
+  emitOnce(`${functionName} ignores ${isSignal ? "a signal" : "a number"} as its second argument.`);
   return true;
 }
 
-/** Throws if more than `most` arguments were given. */
+/** Throws if more than `most` arguments were given, unless a caller such as `list.map(f)` added them. */
 export function refuseExtra(
   Refusal: ErrorClass,
   functionName: string,
@@ -28,6 +38,9 @@ export function refuseExtra(
 ): void {
   for (let place = most; place < given.length; place++) {
     if (given[place] === undefined) continue;
+    if (given.length <= most + 3 && endsAsMapped(given)) return;
+    // As from Array.from({ length }, f).
+    if (given.length === most + 2 && place > most && Number.isInteger(given[place])) return;
     if (mayBeCallback && most > 0 && isCallback(functionName, given)) return;
     const takes = most === 0 ? "no arguments" : `at most ${most} argument${most === 1 ? "" : "s"}`;
     throw new Refusal(`${functionName} takes ${takes}, and cannot use ${describe(given[place])}`);
@@ -57,7 +70,8 @@ export function refuseExtraInMethods(
 
 /** Whether it is an object of names and values, and not a list or the like. */
 export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
-  return Object.prototype.toString.call(value) === "[object Object]";
+  const tag = Object.prototype.toString.call(value);
+  return tag === "[object Object]" || tag === "[object Module]";
 }
 
 /** The items of an array, a typed array or any other iterable but a string. Otherwise undefined. */

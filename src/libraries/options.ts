@@ -19,8 +19,8 @@ export function warnOfUnknownOptions<Options extends object, const Names extends
 ): void {
   if (options === undefined) return;
   const type = typeName(options);
-  // An AbortController has a `signal`, and so serves as options.
-  if (type !== "Object" && type !== "AbortController") {
+  // Whatever has a `signal`, such as an AbortController, serves as options.
+  if (type !== "Object" && type !== "Module" && !(Object(options).signal instanceof AbortSignal)) {
     const example = `{ ${String(knownNames[0] ?? "name")}: ... }`;
     throw new ConfigError(
       `${functionName}: options must be an object such as ${example}, but its type is ${type}.`,

@@ -140,7 +140,8 @@ export class Direction implements Distribution<Vector3, Directions> {
     // A bound that is given again may be the first of two that move together.
     if (isCrossed && this.#bounds[bound] === ISOTROPIC[bound]) {
       const angle = bound.endsWith("Phi") ? "φ" : "θ";
-      throw new ConfigError(`${method}: no direction is left, as the least ${angle} is above the greatest`);
+      const problem = `no direction is left, as the least ${angle} is above the greatest`;
+      throw new ConfigError(`${method}: ${problem}; to move both bounds, move the other one first`);
     }
     return moved;
   }

@@ -178,7 +178,8 @@ function rowsIn(subject: string, given: unknown): Values[] {
   if (!list)
     throw new InputError(`${subject} needs a list of rows such as [{ x: 1 }], not ${describe(given)}`);
   return Array.from(list, (row, index) => {
-    if (isRecord(row)) return row;
+    // Not only plain objects: a row of an Arrow table has a class of its own.
+    if (typeof row === "object" && row !== null && !Array.isArray(row)) return row as Values;
     throw new InputError(`${subject}: row ${index} must be an object such as { x: 1 }, not ${describe(row)}`);
   });
 }

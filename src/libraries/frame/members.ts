@@ -10,7 +10,7 @@ type Derived<S extends Schema, Name extends string, New> = [Retyped<S, New>] ext
   : Unnamed<`column ${Retyped<S, New> & string} changed its element type`, Merged<S, New>>;
 
 type Order<K extends string, By extends string, S> = [K] extends [unknown]
-  ? P.Known<K, S> | { readonly by: P.Known<By, S>; readonly descending?: boolean }
+  ? P.Known<K, S> | { readonly by: P.Known<By, S> | (keyof S & string); readonly descending?: boolean }
   : never;
 
 /** The options of `join`. */

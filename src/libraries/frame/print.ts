@@ -10,8 +10,8 @@ const GAP = -1;
 
 /** An aligned table. Of a long frame it shows the first and the last rows. */
 export function printFrame(frame: AnyFrame, maxRows: number): string {
-  if (!(maxRows === Infinity || (Number.isInteger(maxRows) && maxRows >= 0))) {
-    throw new InputError(`toString: maxRows must be a whole number, 0 or more, not ${describe(maxRows)}`);
+  if (typeof maxRows !== "number" || !(maxRows >= 0)) {
+    throw new InputError(`toString: maxRows must be a number, 0 or more, not ${describe(maxRows)}`);
   }
   const fields = fieldsOf(frame);
   const rows = shownRows(frame.numRows, maxRows);

@@ -31,7 +31,7 @@ function doubles(subject: string, what: string, given: unknown): Float64Array {
 /** The values and weights of a call, which are its first argument and that at `weightsAt`. */
 function read(subject: string, given: IArguments, weightsAt = 1): [Float64Array, Float64Array | undefined] {
   const values = doubles(subject, "values", given[0]);
-  if (weightsAt === 1 && isCallback(subject, given)) return [values, undefined];
+  if (isCallback(subject, given, weightsAt)) return [values, undefined];
   refuseExtra(InputError, subject, given, weightsAt + 1);
   if (given[weightsAt] === undefined || given[weightsAt] === null) return [values, undefined];
   const weights = doubles(subject, "weights", given[weightsAt]);
@@ -167,7 +167,9 @@ export function max(values: Numbers): number {
  * quantile([0, 10], 0.9); // 9
  * ```
  */
-export function quantile(values: Numbers, fraction: number, weights?: Numbers): number;
+export function quantile(values: Numbers, fraction: number, weights: Numbers | undefined): number;
+/** The value below which this fraction of the values lies, interpolated between neighbours. */
+export function quantile(values: Numbers, fraction: number): number;
 export function quantile(_: Numbers, fraction: number): number {
   const [values, weights] = read("quantile", arguments, 2);
   if (typeof fraction !== "number" || !(fraction >= 0 && fraction <= 1)) {

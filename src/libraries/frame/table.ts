@@ -24,6 +24,8 @@ type UntypedRow = ReturnType<ReturnType<typeof rowReader>>;
 /** What a frame is, which operations on its rows keep. */
 interface Kind {
   readonly name: string;
+  /** Whether it kept that name through `derive`. */
+  readonly isDerived?: boolean;
   /** Of a histogram or profile: the columns that it was made from, which label its plot. */
   readonly sources?: {
     readonly along: readonly string[];
@@ -131,7 +133,7 @@ export class Table implements AnyFrame {
       ({ name, type }) => !Object.hasOwn(this.#schema, name) || this.#schema[name] === type,
     );
     const byName = new Map([...this.#fields, ...derived].map((field) => [field.name, field]));
-    return new Table(fits ? this.#kind : UNNAMED, [...byName.values()]);
+    return new Table(fits ? { ...this.#kind, isDerived: true } : UNNAMED, [...byName.values()]);
   }
 
   filter(keep: (row: UntypedRow, index: number) => unknown): Table {
@@ -187,7 +189,12 @@ export class Table implements AnyFrame {
   }
 
   concat(...others: unknown[]): Table {
-    return new Table(this.#kind, concatFields(this, others.flat()));
+    const frames = others.flat().map((other) => checkFrame("concat", other));
+    // Derived columns can make frames of two kinds alike, as a weight does for signal and background.
+    const isMixed =
+      this.#kind.isDerived && frames.some(({ frameName }) => ![UNNAMED, this.frameName].includes(frameName));
+    const first = isMixed ? new Table(UNNAMED, this.#fields, this.#schema) : this;
+    return new Table(first.#kind, concatFields(first, frames));
   }
 
   join(other: unknown, options: unknown): Table {

@@ -14,15 +14,22 @@ export function checkFunction(kind: string, fn: unknown): Fn {
   return plan ? overItem(kind, fn as Fn, plan) : (fn as Fn);
 }
 
-/** A network that ends in a value is a function of a source, so it may stand for a function of an item. */
+/** These would get an array from a pipe that has not ended, or nothing from a sink, and take it for a verdict. */
+const TESTS = /^(filter|filterAsync|filterCounted|filterBy's test|until|while|dispatch|not)$/;
+
+/** A pipe is a function of a source, so it may stand for a function of an item that is a list. */
 function overItem(kind: string, network: Fn, plan: Plan): Fn {
   const remedy =
     "use through(sub) or branch(sub) to send the items down it, or (item) => sub(item) to run it over " +
     "the contents of each item";
-  if (plan.ends !== "with a value") throw new NetworkError(`${kind} needs a function, not a pipe: ${remedy}`);
+  if (TESTS.test(kind) && plan.ends !== "with a value")
+    throw new NetworkError(`${kind} needs a function, not a pipe: ${remedy}`);
   const run = (item: unknown) => {
-    if (typeof item !== "string" && isSource(item)) return network(item);
-    throw new NetworkError(`${kind} was given a pipe that ends, and the item is not a list: ${remedy}`);
+    const isText = typeof item === "string";
+    if (!isSource(item) || (isText && kind.startsWith("map")))
+      throw new NetworkError(`${kind} was given a pipe, and the item is not a list: ${remedy}`);
+    if (isText) emitOnce(`${kind} runs its pipe over the letters of each item: ${remedy}.`);
+    return network(item);
   };
   return Object.defineProperty(run, "name", { value: "" });
 }
@@ -32,8 +39,7 @@ export function isAsyncFunction(fn: unknown): boolean {
 }
 
 function isAsyncNetwork(fn: unknown): boolean {
-  const plan = plans.get(fn as object);
-  return plan?.ends === "with a value" && plan.isAsync;
+  return plans.get(fn as object)?.isAsync === true;
 }
 
 export function checkSync(kind: string, fn: unknown, remedy = "compute the value with mapAsync first"): Fn {

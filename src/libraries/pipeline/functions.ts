@@ -1,6 +1,7 @@
 // Small functions of one item. They fit wherever a stage takes a function.
 
 import { isCallback, refuseExtra } from "../calls.js";
+import { emitOnce } from "../options.js";
 import { checkFields, checkFunction, checkTest, type Fn, isAsyncFunction } from "./checks.js";
 import { describe } from "./describe.js";
 import { NetworkError } from "./errors.js";
@@ -121,12 +122,13 @@ function standInFor<Item, Result>(original: { name: string }, wrapper: (item: It
 type Test<Value> = (value: Value) => boolean;
 type Widened<Value> = Value extends number ? number : Value extends string ? string : Value;
 
-/** Comparing with a missing limit would be false for every item. */
+/** Comparing with a missing limit would be false for every item. NaN may be the mean of no items, and only warns. */
 function checkLimits(kind: string, given: IArguments, names: readonly string[]): void {
   names.forEach((name, place) => {
     const limit: unknown = given[place];
     const isOrdered = ["number", "bigint", "string"].includes(typeof limit) || limit instanceof Date;
-    if (isOrdered && !Number.isNaN(limit)) return;
+    if (Number.isNaN(limit)) emitOnce(`${kind}'s ${name} is NaN, so no value passes.`);
+    if (isOrdered) return;
     throw new NetworkError(`${kind}'s ${name} must be a number, not ${describe(limit)}`);
   });
   refuseExtra(NetworkError, kind, given, names.length);

@@ -27,7 +27,8 @@ interface CallableNetwork<In, Main, Named, Async extends boolean>
 /** A base class whose instances are functions. */
 const Callable = function (plan: Plan) {
   const runner = (...given: [source: unknown, options?: RunOptions]) => {
-    if (isCallback("a pipe", given)) return run(plan, given[0]);
+    const hasOptions = given.length === 2 && typeof given[1] === "object";
+    if (!hasOptions && isCallback("a pipe", given)) return run(plan, given[0]);
     refuseExtra(NetworkError, "a pipe", given, 2);
     return run(plan, ...given);
   };

@@ -63,7 +63,6 @@ test.each([
   [() => P.get(["a", "b"]), /get needs/],
   [() => P.spread(Math.hypot, ["x", "y"]), /spread needs/],
   [() => P.gt(), /gt's limit/],
-  [() => P.le(Number.NaN), /le's limit/],
   [() => P.between([1, 2]), /between's low/],
   [() => P.between(1), /between's high/],
   [() => P.eq("a", "b"), /eq takes at most 1/],
@@ -74,6 +73,7 @@ test.each([
 
 test.each([
   [() => empty([1], { sigal: 1 }), /"sigal".*"signal"/],
+  [() => P.le(Number.NaN), /le's limit is NaN/],
   [() => empty.toMermaid({ sources: "a" }), /"sources".*"source"/],
   [() => empty.map((x, index) => x * index), /map gives its function the item alone/],
 ])("a doubt is a warning: %#", (call, message) => {

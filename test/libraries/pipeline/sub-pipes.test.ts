@@ -1,5 +1,5 @@
 import { NetworkError, pipe } from "detsim/pipeline";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 
 const upper = (text) => text.toUpperCase();
 const shout = (text) => `${text}!`;
@@ -25,13 +25,29 @@ test("an unlabelled sub-pipe's stages are inlined", () => {
   expect(pipe().map(bracket, "wrap").toMermaid()).toContain('subgraph g1 ["wrap"]');
 });
 
-const needFunctions = "flatMap flatMapAsync filter filterAsync spy spyAsync sink sinkAsync until while fold";
-test.each(needFunctions.split(" "))("%s refuses a pipe, and says what to write", (kind) => {
+test.each(["filter", "filterAsync", "until", "while"])("%s refuses a pipe that gives no verdict", (kind) => {
   for (const sub of [bracket, bracket.sink(upper)]) {
     expect(() => pipe()[kind](sub)).toThrow(NetworkError);
     expect(() => pipe()[kind](sub)).toThrow(/not a pipe: use through/);
   }
 });
+
+test.each(["flatMap", "spy", "sink"])(
+  "%s runs a pipe over a list, warns of text, and refuses the rest",
+  (kind) => {
+    const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+    const seen = [];
+    const outer = pipe()[kind](pipe().spy((part) => seen.push(part)));
+    outer([[1, 2]]);
+    expect(warn).not.toHaveBeenCalled();
+    outer(["ab"]);
+    expect(seen).toEqual([1, 2, "a", "b"]);
+    expect(warn.mock.calls[0][0]).toMatch(/over the letters of each item: use through/);
+    expect(() => outer([1])).toThrow(/the item is not a list: use through/);
+    expect(() => pipe()[kind](pipe().mapAsync(upper))).toThrow(`use ${kind}Async`);
+    warn.mockRestore();
+  },
+);
 
 test("a pipe that ends in a value is a function of a list, and of nothing else", () => {
   const total = pipe().sum();
