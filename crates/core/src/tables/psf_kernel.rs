@@ -47,6 +47,17 @@ pub(super) struct FoldedPsf<'a> {
 #[repr(align(64))]
 struct Starts([[Start; SENSORS]; KEPT]);
 
+impl Starts {
+    /// The places of some electrons that lie between two multiples of `LEAD`, and of those `LEAD` later.
+    #[inline(always)]
+    fn of(&mut self, electrons: &Range<usize>) -> (&[[Start; SENSORS]], &mut [[Start; SENSORS]]) {
+        let (even, odd) = self.0.split_at_mut(LEAD);
+        let (own, later) = if electrons.start % KEPT < LEAD { (even, odd) } else { (odd, even) };
+        let (from, count) = (electrons.start % LEAD, electrons.end - electrons.start);
+        (&own[from..][..count], &mut later[from..][..count])
+    }
+}
+
 impl<'a> FoldedPsf<'a> {
     pub fn new(psf: &'a SipmPsf, arrivals: &Arrivals) -> Option<Self> {
         let slices = psf.geometry.slices;
@@ -127,29 +138,36 @@ impl<'a> FoldedPsf<'a> {
                 self.settle(lead, &sensors, finder.doubted(margins), starts);
             }
             unfound = group.end + LEAD;
-            let (electrons, later) = (&self.compact[group.clone()], group.start + LEAD..unfound);
+            // Within each part, the places that are read and those that are written lie in a row.
+            let turn = group.end.min((group.start + 1).next_multiple_of(LEAD));
+            let parts = [group.start..turn, turn..group.end];
 
-            let (mut sums, table) = ([f64x4::splat(simd, 0.0); SENSORS], &tables[0][..]);
-            let (mut place, mut margins) = (group.start % KEPT, finder.no_doubts());
-            for (electron, later) in electrons.iter().zip(&self.compact[later.clone()]) {
-                finder.find::<CUTS_A_ROW>(later.x, later.y, &mut starts.0[place ^ LEAD], &mut margins);
-                // SAFETY: `find` and `settle` give rows from 0 to `rings.count`, which every table holds.
-                unsafe { add_electron(&mut sums, table, &starts.0[place], electron.photons) };
-                place = (place + 1) % KEPT;
+            let (mut sums, mut margins) = ([f64x4::splat(simd, 0.0); SENSORS], finder.no_doubts());
+            for part in &parts {
+                let (electrons, later) =
+                    (&self.compact[part.clone()], &self.compact[part.start + LEAD..part.end + LEAD]);
+                let ((known, to_find), table) = (starts.of(part), &tables[0][..]);
+                for at in 0..electrons.len() {
+                    finder.find::<CUTS_A_ROW>(later[at].x, later[at].y, &mut to_find[at], &mut margins);
+                    // SAFETY: `find` and `settle` give rows from 0 to `rings.count`, which every table holds.
+                    unsafe { add_electron(&mut sums, table, &known[at], electrons[at].photons) };
+                }
             }
             let doubted = finder.doubted(margins);
             add_to_slots(sums, group_slots, first % LANES, slots);
 
-            for (table, pass_slots) in tables.iter().zip(group_slots.chunks(COLUMNS)).skip(1) {
-                let mut sums = [f64x4::splat(simd, 0.0); SENSORS];
-                for (at, electron) in group.clone().zip(electrons) {
-                    // SAFETY: as above.
-                    unsafe { add_electron(&mut sums, table, &starts.0[at % KEPT], electron.photons) };
+            for pass in 1..tables.len() {
+                let (mut sums, table) = ([f64x4::splat(simd, 0.0); SENSORS], &tables[pass][..]);
+                for part in &parts {
+                    for (electron, known) in self.compact[part.clone()].iter().zip(starts.of(part).0) {
+                        // SAFETY: as above.
+                        unsafe { add_electron(&mut sums, table, known, electron.photons) };
+                    }
                 }
-                add_to_slots(sums, pass_slots, first % LANES, slots);
+                add_to_slots(sums, &group_slots[pass * COLUMNS..], first % LANES, slots);
             }
             if doubted != 0 {
-                self.settle(later, &sensors, doubted, starts);
+                self.settle(group.start + LEAD..unfound, &sensors, doubted, starts);
             }
         }
     }
