@@ -63,6 +63,14 @@ describeWithData("buffy", () => {
     expect(await buffers({ files_in: at("whole.h5") })).toEqual(whole);
   });
 
+  test("takes IC's output of a 2018 file, whose missing names are NaN", async () => {
+    const files_in = data("expected/buffy_new_kr83m_2018.h5");
+    const config = await configOf("buffy", { files_in });
+    await runBuffy(config);
+    expect((await storedBuffers(config.file_out))[0][2]).toEqual((await storedBuffers(files_in))[0][2]);
+    expect(columnOf(config.file_out, "MC/particles", "final_proc")).toEqual(["", "", "", ""]);
+  });
+
   test("joined to diomira or hypathia, gives what the two give one after the other", async () => {
     const config = await configOf("buffy", { event_range: 3 });
     await runBuffy(config);

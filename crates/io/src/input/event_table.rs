@@ -155,6 +155,8 @@ impl EventTable {
             column.field.name = self.present_name(&column.field.name).to_owned();
             if self.is_coded(&column.field) {
                 self.decode_names(column)?;
+            } else if self.layout.holds_names(&column.field.name) && column.field.name != "label" {
+                spell_floats(column);
             }
         }
         if let Some(extents) = &self.extents {
@@ -181,4 +183,16 @@ impl EventTable {
         column.values = Values::Texts(texts);
         Ok(())
     }
+}
+
+/// IC fills a column of names that its input lacked with NaN, which stands for no name.
+fn spell_floats(column: &mut Column) {
+    let Values::Floats(values) = &column.values else { return };
+    let name = |bits| {
+        Some(f64::from_bits(bits))
+            .filter(|value| !value.is_nan())
+            .map_or(String::new(), |value| format!("{value:e}"))
+    };
+    column.values = Values::Texts(Texts::from_keys(values.iter().map(|value| value.to_bits()), name));
+    column.field.kind = Kind::Text("-1.2345678901234567e-308".len());
 }
