@@ -45,13 +45,15 @@ impl Diomira {
 
 fn report_overflow(buffer: &RawBuffer, event: &Event, log: &mut Log) {
     let (number, outside) = (buffer.number, buffer.pmt.outside_adc_span());
+    let mut held = buffer.sipm.held();
     if outside > 0 {
+        held += buffer.pmt.held() + buffer.ideal.held();
         log.outside_adc += outside;
         let text =
             format!("buffer {number} has {outside} PMT samples outside the real ADC's span, 0 to {ADC_TOP}");
         log.warn("outside-adc-span", event, text);
     }
-    if let held @ 1.. = buffer.pmt.held() + buffer.ideal.held() + buffer.sipm.held() {
+    if held > 0 {
         log.warn(
             "saturated",
             event,

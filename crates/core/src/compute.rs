@@ -11,6 +11,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// Sensors are worked on in tiles of this many, one in each vector lane.
 pub const LANES: usize = 16;
 
+/// Adding this rounds a small number to an integer, halves to even, and leaves that in the low bits.
+pub(crate) const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
+
 /// One value for each sensor of a tile, aligned so that no load straddles a cache line.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]

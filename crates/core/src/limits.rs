@@ -62,9 +62,11 @@ pub const NOISE_LEVELS: Limit =
     Limit::new("ADC levels in one SiPM's noise", 16_384, "check its gain and the bins of its spectrum");
 pub const PMAP_CHARGES: Limit =
     Limit::new("charges of one kind of sensor in a PMap", 100_000_000, "use wider slices, or shorter peaks");
+pub const HUM_ROWS: Limit =
+    Limit::new("frequencies of low-frequency noise", 4096, "check the runs of their rows");
 pub const DRAWS: Limit = Limit::new("random draws in one call", 100_000_000, "draw them in parts");
 
-pub const ALL: [&Limit; 18] = [
+pub const ALL: [&Limit; 19] = [
     &ELECTRONS,
     &LISTED_ELECTRONS,
     &S1_PHOTOELECTRONS,
@@ -82,5 +84,6 @@ pub const ALL: [&Limit; 18] = [
     &NOISE_BINS,
     &NOISE_LEVELS,
     &PMAP_CHARGES,
+    &HUM_ROWS,
     &DRAWS,
 ];

@@ -1,11 +1,9 @@
 //! The two ends of the PMTs' chain in a simulation: drawn noise in, rounded samples out.
 
 use super::{BLOCK, Block, Blocks, Place, Samples, TILE};
+use crate::compute::INTEGER_SHIFT;
 use crate::response::Draws;
 use fearless_simd::{Level, Simd, dispatch, f64x4, prelude::*, u64x4};
-
-/// Adding this rounds a small number to an integer, halves to even, and leaves that in the low bits.
-const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
 
 pub(super) struct Adc {
     pub level: Level,

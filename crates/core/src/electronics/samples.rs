@@ -16,10 +16,27 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// All zero. The size must be within [`limits::RAW_SAMPLES`].
-    pub fn zeros(sensors: usize, length: usize) -> Result<Self> {
+    /// As yet without a sensor, but with room for these many.
+    pub(super) fn with_room(sensors: usize, length: usize) -> Result<Self> {
         let size = limits::RAW_SAMPLES.check(sensors as f64 * length as f64)?;
-        Ok(Self { length, values: Scratch::filled(size, 0) })
+        Ok(Self { length, values: Scratch::with_capacity(size) })
+    }
+
+    pub(super) fn zeros(sensors: usize, length: usize) -> Result<Self> {
+        let mut samples = Self::with_room(sensors, length)?;
+        samples.values.resize(sensors * length, 0);
+        Ok(samples)
+    }
+
+    /// Adds a sensor, whose levels are held at the ends of int16.
+    #[inline(always)]
+    pub(super) fn push_held(&mut self, levels: &[i32]) {
+        // `extend` may not be inlined, and would then miss the caller's vector instructions.
+        let start = self.values.len();
+        self.values.resize(start + levels.len(), 0);
+        for (sample, &level) in self.values[start..].iter_mut().zip(levels) {
+            *sample = level.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
+        }
     }
 
     /// How many sensors there are.

@@ -6,10 +6,11 @@ use crate::buffer::Buffer;
 use crate::error::require_finite;
 use crate::filter::{Filter, Filtered};
 use crate::random::Key;
-use crate::response::{Draws, Rounding, SipmConstants, SipmResponse, Suppression, smear};
+use crate::response::{Draws, Rounding, SipmConstants, SipmResponse, Suppression, smear_all};
 use crate::scratch::{self, Scratch};
 use crate::waveforms::{Counts, Waveforms};
-use crate::{Compute, Result, ensure};
+use crate::{Compute, Result, ensure, limits};
+use fearless_simd::dispatch;
 
 /// Sets diomira's draws apart from another city's for the same buffer.
 const CITY: u64 = u64::from_be_bytes(*b"diomira\0");
@@ -35,6 +36,7 @@ impl PmtConstants {
     /// Refuses values that no detector has.
     pub fn check(&self) -> Result<()> {
         let HumSpectrum { frequencies, magnitudes } = &self.hum;
+        limits::HUM_ROWS.check(frequencies.len() as f64)?;
         require_finite("the low-frequency noise's Frequency", frequencies)?;
         for rows in magnitudes {
             ensure!(rows.len() == frequencies.len(), "each box needs a magnitude for each frequency");
@@ -140,12 +142,11 @@ impl Electronics {
         let PmtConstants { pmts, hum } = &self.constants;
         let (sensors, length) = (light.sensors(), light.bins / BINS_PER_SAMPLE);
 
-        let (mut charges, mut stream) =
-            (scratch::take(light.value.len()), key.child(Streams::Charge as u64).stream());
-        for (row, pmt) in pmts.iter().enumerate().take(sensors) {
-            let spread = if pmt.gain == 0.0 { 0.0 } else { pmt.sigma / pmt.gain };
-            let counts = &light.value[light.entries(row)];
-            charges.extend(counts.iter().map(|&count| smear(f64::from(count), spread, &mut stream)));
+        let mut charges = scratch::take(light.value.len());
+        charges.extend(light.value.iter().map(|&count| f64::from(count)));
+        let mut draws = Draws::new(key.child(Streams::Charge as u64), compute.level);
+        for (row, pmt) in pmts.iter().enumerate().take(sensors).filter(|(_, pmt)| pmt.gain > 0.0) {
+            smear_all(&mut charges[light.entries(row)], pmt.sigma / pmt.gain, &mut draws);
         }
         let charges = Waveforms { bins: light.bins, offsets: light.offsets, bin: light.bin, value: charges };
 
@@ -176,15 +177,13 @@ impl Electronics {
     pub fn digitize_sipms(&self, Triggered(buffer): Triggered, compute: &Compute) -> Result<RawBuffer> {
         let Digitized { number, timestamp, key, pmt, ideal, sipm: light } = buffer;
         require_sensors("SiPMs", light.sensors(), self.sipms.channels.len())?;
-        let mut sipm = Samples::zeros(light.sensors(), light.bins)?;
+        let mut sipm = Samples::with_room(light.sensors(), light.bins)?;
         let mut draws = Draws::new(key.child(Streams::Sipm as u64), compute.level);
         let mut levels = Scratch::filled(light.bins, 0);
-        for row in 0..sipm.sensors() {
+        for row in 0..light.sensors() {
             compute.checkpoint()?;
             self.sipms.waveform(row, &light, &mut draws, &mut levels);
-            for (sample, &level) in sipm.row_mut(row).iter_mut().zip(levels.iter()) {
-                *sample = level.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
-            }
+            dispatch!(compute.level, _simd => sipm.push_held(&levels));
         }
         Ok(RawBuffer { number, timestamp, pmt, ideal, sipm })
     }

@@ -75,6 +75,7 @@ impl Binner {
     /// the bins of its kind, unless `own_widths` gives its id another width, in ns.
     pub fn new(readout: Readout, ids: [&[i32]; 2], own_widths: &[(i32, f64)], seed: u64) -> Result<Self> {
         readout.check()?;
+        ensure!(!ids[0].is_empty() && !ids[1].is_empty(), "the detector needs at least one PMT and one SiPM");
         let widths = [clock::width(readout.pmt_width)?, clock::width(readout.sipm_width)?];
         let mut sensors = Vec::new();
         for (kind, ids) in ids.iter().enumerate() {

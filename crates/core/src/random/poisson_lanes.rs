@@ -1,7 +1,7 @@
 //! Poisson draws for whole rows of bins at once, by inverting the cumulative distribution in every lane.
 
 use super::Stream;
-use crate::compute::{LANES, Lanes};
+use crate::compute::{INTEGER_SHIFT, LANES, Lanes};
 use crate::scratch::Scratch;
 use fearless_simd::{Level, Simd, dispatch, f32x8, f64x8, i32x8, mask32x8, prelude::*, u32x8};
 
@@ -169,9 +169,6 @@ fn invert<S: Simd>(simd: S, means: &[f64; WIDTH], draws: &[u64; WIDTH]) -> [u32;
     }
     counts
 }
-
-/// Adding this rounds a small number to an integer and leaves that in the low bits.
-const INTEGER_SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// exp(−x) for x in 0..=32, in operations that vectorise and give the same bits everywhere.
 #[inline(always)]
