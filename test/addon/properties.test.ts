@@ -381,6 +381,72 @@ for (const steps of [1, 2, 3, 4]) {
     pmapRun(pmapSettings, calibration, 1, keeping, (engine) => engine.addEvent(events[0].ticket, state));
   survives("NativeRun.addEvent", [events[0].content], goOn, 60);
 }
+const fine = at("fine.h5");
+const buffer_params = { pmt_width: 1, length: 20_000, pre_trigger: 2000 };
+await run(modelConfig("new", { file_out: fine, buffer_params }), { hits: lineEvents([1], 0.01), seed: 1 });
+const electronics = {
+  pmts: Array.from(detector.pmts.sensor_id, (id) => ({
+    id,
+    channel: id,
+    gain: 23,
+    sigma: 9,
+    beta: 1.6e-3,
+    gamma: 3e-6,
+    masked: false,
+    frontEnd: 0,
+  })),
+  ...{ frequencies: [300, 600], magnitudes: [[0.02, 0.01]], warnings: [] },
+};
+const trigger = {
+  ...{ channels: [0, 1], minChannels: 0, peaks: search, dataMcRatio: 1, baselineSamples: 50 },
+  ...{ maxHeight: 1e3, minCharge: 0, maxCharge: 1e6, minWidth: 0, maxWidth: 1e5 },
+};
+const rawSettings = [{ noiseCut: 1, padding: 50, seed: 1, trigger }, electronics, calibration, 20_000];
+async function rawRun([settings, pmts, sipms, bins], options = keeping, add?) {
+  const steps = await work.prepareDiomira(settings, pmts, sipms);
+  try {
+    const given = {
+      inputs: [{ name: fine }],
+      choice: { start: 0, buffers: { truth: true }, allTruth: true },
+      options,
+    };
+    return await wholeRun(
+      { ...given, city: steps.city(bins, 20, true, true) },
+      options.steps === undefined,
+      add,
+    );
+  } finally {
+    steps.close();
+  }
+}
+survives(
+  "Work.prepareDiomira NativeDiomira.city NativeDiomira.close",
+  rawSettings,
+  (...given) => rawRun(given),
+  150,
+);
+for (const steps of [1, 3]) {
+  const [{ events }] = await rawRun(rawSettings, { ...keeping, steps });
+  const goOn = (state) => rawRun(rawSettings, keeping, (engine) => engine.addEvent(events[0].ticket, state));
+  survives("NativeRun.addEvent", [events[0].content], goOn, 30);
+}
+survives("restorePulse", [Int16Array.of(2500, 2400, 0), 1.6e-3, 3e-6, 2], entries.restorePulse);
+
+const seen = [{ id: 1001, width: 500, lit: true, input: 0 }];
+const photons = {
+  sensor_id: Int32Array.of(0, 1000, 1001),
+  time_bin: BigInt64Array.of(9n, 2n, 2n ** 63n - 1n),
+  charge: Uint32Array.of(3, 4, 5),
+};
+const [{ events: withTicket }] = await wholeRun({ options: { ...keeping, steps: 0 } }, false);
+survives(
+  "buffyCity",
+  [readout, Int32Array.of(0, 1), Int32Array.of(1000, 1001), seen, 1, 0, photons],
+  (...given) =>
+    wholeRun({ city: entries.buffyCity(...given.slice(0, 6)) }, true, (engine) =>
+      engine.addEvent(withTicket[0].ticket, { state: "photons", photons: given[6] }),
+    ),
+);
 survives("listNodes", [output], entries.listNodes, 30);
 survives(
   "Work.mergeOutputs",
@@ -442,6 +508,7 @@ const READING_REFERENCE_FILES = [
   "readSensors",
   "Work.readCalibration",
   "Work.readSpectra",
+  "Work.readPmtConstants",
   "readLightTable",
   "Work.loadS1Table",
   "Work.loadPmtTable",
@@ -452,6 +519,12 @@ describeWithData("the entries that read tables and databases", () => {
   survives("readSensors", [data("new/localdb.sqlite3"), 0], entries.readSensors, 60);
   for (const entry of ["readCalibration", "readSpectra"])
     survives(`Work.${entry}`, [data("new/small.sqlite3"), 6400], (...given) => work[entry](...given), 60);
+  survives(
+    "Work.readPmtConstants",
+    [data("new/small.sqlite3"), 6400, Int32Array.of(0, 1), Uint8Array.of(0, 1)],
+    (...given) => work.readPmtConstants(...given),
+    60,
+  );
   survives("readLightTable", [data("new/coarse_sipm_psf.h5")], entries.readLightTable, 20);
   survives(
     "Work.loadS1Table",

@@ -153,6 +153,16 @@ test("a stage can change the photons, and one that does not changes nothing", as
   expect(filters.detected_events).toEqual({ passed: 0, failed: 1 });
 });
 
+// A change here changes every released seed's timestamps.
+test("the timestamp of a seed is pinned", async () => {
+  await runBuffy(configOf(input("pinned.h5")));
+  expect(columnOf(file_out, "Run/events", "timestamp")).toMatchInlineSnapshot(`
+    [
+      782264789,
+    ]
+  `);
+});
+
 test("labels = text turns integer labels into text, in buffy and in detsim", async () => {
   const more = {
     "MC/hits": hitColumns([{ event_id: 0, label: 7 }]),

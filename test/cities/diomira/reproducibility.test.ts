@@ -29,6 +29,28 @@ beforeAll(async () => {
   expect(expected.map(([number]) => number)).toEqual([0, 10, 20, 21, 30]);
 });
 
+// A change here changes every released seed's samples.
+test("the samples of a seed are pinned", () => {
+  expect([expected[0], expected[3]]).toMatchInlineSnapshot(`
+    [
+      [
+        0,
+        435990971,
+        "9464cbd0f4cbf884",
+        "64a7a328ef9a8463",
+        "bcf9f1697927b7f7",
+      ],
+      [
+        21,
+        5830337481,
+        "13f0197bec4ca9d0",
+        "4eba736c1fd6f259",
+        "c7eae7e90e89cb28",
+      ],
+    ]
+  `);
+});
+
 test("on any threads, at any vector level and with any compression", async () => {
   expect(await digests({ threads: 3 })).toEqual(expected);
   for (const vectorLevel of vectorLevels())
