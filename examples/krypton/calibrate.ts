@@ -1,54 +1,44 @@
 // Kr-83m always leaves 41.5 keV, so any trend in its S2 energy is the detector's, and can be divided out.
-import { type Columns, mean, std, sum } from "detsim/frame";
-import type { Length, Time, Velocity } from "detsim/units";
-import { Decays } from "./measure.js";
+import { lookup, mean, std, sum } from "detsim/frame";
+import { mm, type Velocity } from "detsim/units";
+import type { measure } from "./measure.js";
 
-export interface Lifetime {
-  readonly value: Time;
-  readonly error: Time;
+type Decays = Awaited<ReturnType<typeof measure>>;
+
+/** Nearer the wall, electrons diffuse out as they drift, which would pass for a shorter lifetime. */
+const RADIUS = mm(180);
+const KRYPTON_KEV = 41.5;
+
+/** Fits log(s2e) = a − z / length by least squares. */
+function fitAttachment({ z, s2e }: Decays) {
+  const [logs, centre] = [s2e.map(Math.log), mean(z)];
+  const dz = z.map((depth) => depth - centre);
+  const length = -sum(dz, dz) / sum(dz, logs);
+  const scatter = std(z.map((depth, row) => depth / length + (logs[row] ?? 0)));
+  return { length, error: (length ** 2 * scatter) / Math.sqrt(sum(dz, dz)) };
 }
 
-/** Fits s2e = e₀ exp(−z / v / lifetime), as a straight line through the logarithms. */
-export function fitLifetime(
-  { z, s2e }: Columns<{ z: "f64"; s2e: "f64" }>,
-  driftVelocity: Velocity,
-): Lifetime {
-  const centred = (values: Float64Array) => {
-    const centre = mean(values);
-    return values.map((value) => value - centre);
-  };
-  const [times, logs] = [centred(z.map((depth) => depth / driftVelocity)), centred(s2e.map(Math.log))];
-  const spread = sum(times.map((time) => time * time));
-  const slope = sum(times.map((time, row) => time * (logs[row] ?? 0))) / spread;
-  const residuals = logs.map((log, row) => log - slope * (times[row] ?? 0));
-  return { value: -1 / slope, error: std(residuals) / Math.sqrt(spread) / slope ** 2 };
-}
+export function calibrate(decays: Decays, driftVelocity: Velocity) {
+  const fiducial = decays.filter(({ x, y }) => Math.hypot(x, y) < RADIUS);
+  // A map always flatters the events that it was made from, so it is judged on others.
+  const training = fiducial.filter(({ event }) => event % 2 === 0);
+  const mapFor = (length: number) =>
+    training
+      .derive({ atGate: ({ z, s2e }) => s2e * Math.exp(z / length) })
+      .profile2d("x", "y", "atGate", { bins: 12, range: [-RADIUS, RADIUS] });
 
-/** The share of the light that is left of a decay, or nothing where that is not known. */
-export type Response = (place: { x: Length; y: Length; z: Length }) => number | undefined;
-
-export const attachment =
-  (lifetime: Time, driftVelocity: Velocity): Response =>
-  ({ z }) =>
-    Math.exp(-z / driftVelocity / lifetime);
-
-/** The mean energy in each square of the xy plane, over the mean of all. */
-export function xyMap(decays: Decays, pitch: Length): Response {
-  const cellOf = ({ x, y }: { x: Length; y: Length }) => `${Math.round(x / pitch)},${Math.round(y / pitch)}`;
-  const overall = mean(decays.s2e);
-  const cells = decays
-    .derive({ cell: ["text", cellOf] })
-    .groupBy("cell")
-    .aggregate({ response: (group) => mean(group.s2e) / overall });
-  const responses = new Map(Array.from(cells, ({ cell, response }) => [cell, response]));
-  return (place) => responses.get(cellOf(place));
+  // The trend in x and y blurs the first fit, so the second has it divided out.
+  const rough = lookup(mapFor(fitAttachment(training).length), "mean");
+  const flat = fiducial.derive({ s2e: ({ x, y, s2e }) => s2e / rough(x, y) });
+  const { length, error } = fitAttachment(flat.filter(({ s2e }) => s2e > 0));
+  const map = mapFor(length);
+  const response = lookup(map, "mean");
+  const control = fiducial
+    .filter(({ event, x, y }) => event % 2 === 1 && response(x, y) > 0)
+    .derive({ atGate: ({ z, s2e }) => s2e * Math.exp(z / length) })
+    .derive({ keV: ({ x, y, atGate }) => (KRYPTON_KEV * atGate) / response(x, y) });
+  return { lifetime: length / driftVelocity, error: error / driftVelocity, map, control };
 }
 
 /** The full width at half maximum of a Gaussian with the energies' spread, over their mean. */
-export const resolution = ({ s2e }: Columns<{ s2e: "f64" }>): number => (2.355 * std(s2e)) / mean(s2e);
-
-/** Divides the response out of the energies, and drops the decays where it is not known. */
-export function corrected(decays: Decays, response: Response): Decays {
-  const divided = decays.derive({ s2e: (decay) => decay.s2e / (response(decay) ?? Number.NaN) });
-  return Decays.select(divided.filter(({ s2e }) => Number.isFinite(s2e)));
-}
+export const resolution = (energies: Float64Array) => (2.355 * std(energies)) / mean(energies);

@@ -1,23 +1,29 @@
 import { spawnSync } from "node:child_process";
-import { generateHits, Hits } from "detsim";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { generateHits, Hits, loadDetector, modelConfig, modelHypathiaConfig, simulate } from "detsim";
 import { mean, std } from "detsim/frame";
 import { ms } from "detsim/units";
 import { describe, expect, test } from "vitest";
-import { calibrate, simulateDecays } from "../../examples/krypton/analysis.js";
-import { ROOT } from "../support/data.js";
+import { calibrate, resolution } from "../../examples/krypton/calibrate.js";
+import { measure } from "../../examples/krypton/measure.js";
+import { ROOT, scratchFolder } from "../support/data.js";
+
+const scratch = scratchFolder();
 
 describe("the Kr-83m analysis", async () => {
-  const production = { events: 2500, lifetime: ms(1), seed: 7 };
-  const simulated = await simulateDecays(production);
-  const { lifetime, resolutions } = calibrate(simulated);
+  const config = modelConfig("new", { seed: 7, physics_params: { lifetime: ms(1) } });
+  const hits = Hits.concat(generateHits({ detector: "new", kind: "kr83m", events: 2500, seed: 7 }));
+  const events = simulate(config, { hits, hypathia: modelHypathiaConfig("new") });
+  const { drift_velocity } = config.physics_params;
+  const decays = await measure(events, (await loadDetector("new")).sipms, drift_velocity);
+  const { lifetime, error, control } = calibrate(decays, drift_velocity);
 
-  test("measures positions from the waveforms to about a millimetre", () => {
-    const { events, seed } = production;
-    const truth = Hits.concat(generateHits({ detector: "new", kind: "kr83m", events, seed })).filter(
-      ({ particle_id }) => particle_id === 1,
-    );
-    const central = simulated.decays.filter(({ x, y }) => Math.hypot(x, y) < 180);
-    expect(simulated.decays.numRows).toBeGreaterThan(0.95 * events);
+  test("measures positions from the PMaps to about a millimetre", () => {
+    const truth = hits.unique("event_id");
+    const central = decays.filter(({ x, y }) => Math.hypot(x, y) < 180);
+    // An S1 of a few photoelectrons may be too short to be a peak.
+    expect(decays.numRows).toBeGreaterThan(0.85 * truth.numRows);
     for (const axis of ["x", "y", "z"] as const) {
       const errors = central[axis].map((found, row) => found - truth[axis][central.event[row]]);
       expect(Math.abs(mean(errors))).toBeLessThan(0.3);
@@ -26,29 +32,30 @@ describe("the Kr-83m analysis", async () => {
   });
 
   test("recovers the configured lifetime", () => {
-    expect(lifetime.error).toBeLessThan(0.01 * production.lifetime);
-    expect(Math.abs(lifetime.value - production.lifetime)).toBeLessThan(4 * lifetime.error);
+    expect(error).toBeLessThan(ms(0.01));
+    expect(Math.abs(lifetime - ms(1))).toBeLessThan(4 * error);
   });
 
-  test("improves the resolution with each correction", () => {
-    expect(resolutions.lifetime).toBeLessThan(0.5 * resolutions.raw);
-    expect(resolutions.lifetimeAndMap).toBeLessThan(0.75 * resolutions.lifetime);
+  test("improves the resolution with each correction, and puts the peak at 41.5 keV", () => {
+    expect(resolution(control.atGate)).toBeLessThan(0.5 * resolution(control.s2e));
+    expect(resolution(control.keV)).toBeLessThan(0.75 * resolution(control.atGate));
+    expect(mean(control.keV)).toBeCloseTo(41.5, 0);
   });
 
-  test("runs by the command in the docs, and recovers another lifetime", () => {
-    const command = [
+  test("runs as a program, recovers another lifetime, and draws its plots", () => {
+    const [tsx, project, main] = [
       "node_modules/tsx/dist/cli.mjs",
-      "--tsconfig",
       "tsconfig.users.json",
       "examples/krypton/main.ts",
-    ];
-    const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: ROOT, encoding: "utf8" });
+    ].map((path) => join(ROOT, path));
+    const { status, stdout, stderr } = spawnSync(process.execPath, [tsx, "--tsconfig", project, main], {
+      cwd: scratch,
+      encoding: "utf8",
+    });
     expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-    const [fitted, error, configured] = /lifetime: (\S+) ± (\S+) ms, configured as (\S+) ms/
-      .exec(stdout)
-      .slice(1)
-      .map(Number);
-    expect(configured).toBe(2);
-    expect(Math.abs(fitted - configured)).toBeLessThan(4 * error);
+    const [fitted, error] = /lifetime: (\S+) ± (\S+) ms/.exec(stdout).slice(1).map(Number);
+    expect(Math.abs(fitted - 2)).toBeLessThan(4 * error);
+    for (const name of ["drift", "map", "spectrum"])
+      expect(readFileSync(join(scratch, `kr-${name}.svg`), "utf8")).toContain("<svg");
   });
 });
