@@ -9,7 +9,8 @@ import { programsOf } from "../support/pages.js";
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
 const scratch = scratchFolder();
 
-for (const page of pages.filter((name) => name.endsWith(".md"))) {
+// The tutorial's programs need the files that its commands make, so test/system/tarball.test.ts follows it.
+for (const page of pages.filter((name) => name.endsWith(".md") && name !== "docs/tutorial.md")) {
   const examples = programsOf(join(ROOT, page));
   if (examples.length === 0) continue;
 

@@ -1,6 +1,6 @@
 // The built tree, packed and installed in a fresh project: what a user reads, and the programs that they copy.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, delimiter, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { hostTarget } from "../../scripts/lib/build.mjs";
 import { NOTICES, writeNotices } from "../../scripts/lib/notices.mjs";
@@ -9,10 +9,12 @@ import { platformName } from "../../src/addon/binary.js";
 import { typeCheck } from "../support/compiler.js";
 import { ROOT, scratchFolder } from "../support/data.js";
 import { deadLinks, pagesIn, programsOf } from "../support/pages.js";
+import { follow } from "../support/tutorial.js";
 import { shell } from "./install-support.js";
 
 /** Their `ts` blocks must work as they stand. Each page's run in order, in a folder of their own. */
 const PAGES = ["README.md"];
+const TUTORIAL = "docs/tutorial.md";
 const LEAST = "5.5";
 const LEAST_TYPESCRIPT = join(ROOT, "scripts/reference/node_modules/typescript");
 
@@ -68,7 +70,7 @@ function compile(
 }
 
 describe(`with TypeScript ${LEAST}`, () => {
-  const programs = PAGES.flatMap((page) =>
+  const programs = [...PAGES, TUTORIAL].flatMap((page) =>
     programsOf(join(ROOT, page)).map((code, index) => ({
       page,
       code,
@@ -104,7 +106,7 @@ void writePlot("plot.svg", frame({ x: Float64Array.of(1, 2, 2) }).histogram("x")
     expect(readFileSync(join(installed, "docs/install.md"), "utf8")).toContain(
       `TypeScript ${LEAST} or later`,
     );
-    expect(new Set(programs.map(({ page }) => page))).toEqual(new Set(PAGES));
+    expect(new Set(programs.map(({ page }) => page))).toEqual(new Set([...PAGES, TUTORIAL]));
     // Apache Arrow's own dependency is written for 5.7, as the docs say.
     expect(complaints.filter((line) => !line.includes("node_modules/flatbuffers/"))).toEqual([]);
   });
@@ -117,6 +119,28 @@ void writePlot("plot.svg", frame({ x: Float64Array.of(1, 2, 2) }).histogram("x")
       for (const { name } of programs.filter((program) => program.page === page))
         await expect(shell(folder, [process.execPath, `../${name}.${ending}`])).resolves.toBeDefined();
     },
+  );
+
+  test.each(["mjs", "cjs"])(
+    "the tutorial can be followed to its plot, as .%s",
+    async (ending) => {
+      const folder = join(project, `tutorial.${ending}`);
+      mkdirSync(folder);
+      const PATH = [join(project, "node_modules/.bin"), process.env.PATH].join(delimiter);
+      // In place of tsx, which checks no types, Node runs what this TypeScript made of the saved file.
+      const compiled = (_command: string, file: string) => {
+        const { name } = programs.find(({ code }) => code === readFileSync(join(folder, file), "utf8"));
+        return `node ../${name}.${ending}`;
+      };
+      await follow(join(installed, TUTORIAL), folder, (script) =>
+        shell(folder, ["sh", "-ec", script.replace(/^tsx (\S+)/gm, compiled)], { PATH }),
+      );
+      const picture = (path: string) => readFileSync(path, "utf8");
+      expect(picture(join(folder, "krypton.svg")), "copy the new plot into docs/images").toBe(
+        picture(join(installed, "docs/images/krypton.svg")),
+      );
+    },
+    300_000,
   );
 
   test("a plot needs no other package", async () => {
