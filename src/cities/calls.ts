@@ -88,7 +88,18 @@ function routeOf(city: CityName, config: unknown, { hypathia, diomira }: JoinOpt
  * @example
  * const summary = await run(await loadConfig("detsim.conf"), { seed: 7 });
  */
-export async function run(config: ConfigInput, options: RunOptions = {}): Promise<Summary> {
+export function run(
+  config: ConfigInput,
+  options: RunOptions & { readonly hypathia: HypathiaConfigInput },
+): Promise<Summary<FilterName | HypathiaFilterName>>;
+/** The same, on to raw waveforms. */
+export function run(
+  config: ConfigInput,
+  options: RunOptions & { readonly diomira: DiomiraConfigInput },
+): Promise<Summary<FilterName | DiomiraFilterName>>;
+/** The same, for true waveforms. */
+export function run(config: ConfigInput, options?: RunOptions): Promise<Summary>;
+export async function run(config: ConfigInput, options: RunOptions = {}): Promise<Summary<string>> {
   warnOfUnknownOptions("run", options, [...OF_DETSIM, ...OF_FILES, "keepWaveforms"]);
   return runRoute(routeOf("detsim", config, options), options);
 }

@@ -5,7 +5,9 @@ import { addon } from "../../src/addon/addon.js";
 import * as config from "../../src/cities/config/limits.js";
 import { MAX_DENSE_VALUES } from "../../src/data/waveforms.js";
 import { MAX_SENSORS_CSV_BYTES } from "../../src/detector/sensors-csv.js";
-import { MAX_HISTOGRAM_BINS } from "../../src/libraries/frame/histogram.js";
+import { MAX_HISTOGRAM_BINS } from "../../src/libraries/frame/axis.js";
+import { MAX_JOINED_ROWS } from "../../src/libraries/frame/join.js";
+import { MAX_PLOTTED_BINS } from "../../src/libraries/plot/figure.js";
 import * as csv from "../../src/libraries/text/csv-file.js";
 import { MAX_TITLE_LINES } from "../../src/libraries/text/csv-header.js";
 import { MAX_MANIFEST_BYTES } from "../../src/tools/batch/manifest.js";
@@ -25,6 +27,8 @@ test("the table of limits states those of the code", () => {
     ),
     "values in one dense array": MAX_DENSE_VALUES,
     "bins in a histogram": MAX_HISTOGRAM_BINS,
+    "bins in a plot": MAX_PLOTTED_BINS,
+    "rows that a join gives": MAX_JOINED_ROWS,
     "a seed, an event's id, a buffer's number": config.MAX_SEED,
     "bytes in a manifest": MAX_MANIFEST_BYTES,
     threads: config.MAX_THREADS,

@@ -479,6 +479,14 @@ for (const [kind, parameters] of Object.entries(PARAMETERS)) {
     drawFrom(new entries.NativeDistribution(...given)),
   );
 }
+survives(
+  "NativeDistribution.piecewiseLinear",
+  [
+    [0, 1, 3],
+    [0, 2, 1],
+  ],
+  (x, density) => drawFrom(entries.NativeDistribution.piecewiseLinear(x, density)),
+);
 survives("NativeStream NativeStream.child", [1, 2], (seed, label) =>
   new entries.NativeStream(seed).child(label),
 );

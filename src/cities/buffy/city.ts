@@ -1,8 +1,8 @@
 // Detected photons to true waveforms.
 import { addon, nativeSync } from "../../addon/addon.js";
 import { sha256OfSensors } from "../../detector/detector.js";
-import { detectorAsUsed, detectorFor } from "../detsim/apparatus.js";
 import type { City, Upstream } from "../machine/city.js";
+import { detectorAsUsed, detectorFor } from "../machine/sensors.js";
 import { stepsIn } from "../machine/steps.js";
 import { SIGNAL_FILTER, trigger } from "../machine/triggering.js";
 import { checkSensors, readoutFor } from "./fit.js";

@@ -1,8 +1,7 @@
 // The detector and the three light tables of a simulation: those that the caller gives, and those that the configuration names.
-import { askedFor, type Detector, loadDetector, sha256OfSensors } from "../../detector/detector.js";
+import { type Detector, sha256OfSensors } from "../../detector/detector.js";
 import { lengthsIn, loadPmtTable, loadS1Table, loadSipmTable } from "../../detector/load-tables.js";
 import { modelPmtTable, modelS1Table, modelSipmTable } from "../../detector/models.js";
-import { checkedDetector } from "../../detector/own-detector.js";
 import {
   type AnyTable,
   freeTable,
@@ -13,12 +12,12 @@ import {
   type Tables,
 } from "../../detector/tables.js";
 import { wrongArgument } from "../../libraries/arguments.js";
-import { ConfigError } from "../../libraries/errors.js";
 import { warnOfUnknownOptions } from "../../libraries/options.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
 import { type Config, escapePath, expandPath, GIVEN } from "../config/index.js";
 import type { ApparatusOptions } from "../machine/city.js";
 import type { Problems } from "../machine/problems.js";
+import { detectorAsUsed, detectorFor, lacks } from "../machine/sensors.js";
 import { checkFit, ROLES, type Role, TABLE_KEYS } from "./fit.js";
 
 export interface Apparatus {
@@ -31,23 +30,6 @@ export interface Apparatus {
   /** Frees at once the tables that were not given. */
   close(): void;
 }
-
-const lacks = (key: string, option: string) =>
-  new ConfigError(`the configuration lacks ${key}; add it, or in a program give the option ${option}`);
-
-/** The given detector, or else the configuration's. */
-export async function detectorFor(
-  { detector_db, run_number }: Pick<Config, "detector_db" | "run_number">,
-  { detector, onWarning }: Pick<ApparatusOptions, "detector" | "onWarning">,
-): Promise<Detector> {
-  if (detector !== undefined && detector !== null)
-    return askedFor(detector) ? detector : checkedDetector(detector);
-  if (detector_db === GIVEN) throw lacks("detector_db", "detector");
-  return loadDetector(expandPath(detector_db, "detector_db"), { runNumber: run_number, onWarning });
-}
-
-/** What a file records as `detector_db` for a given detector. */
-export const detectorAsUsed = (detector: Detector): string => escapePath(askedFor(detector) ?? GIVEN);
 
 function givenTables({ tables: given, onWarning }: ApparatusOptions): Partial<Tables> {
   const tables = given ?? {};

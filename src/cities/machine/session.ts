@@ -4,6 +4,7 @@ import { freshSeed } from "../../addon/random/seed.js";
 import { Workers } from "../../addon/work.js";
 import type { HitsSource } from "../../data/hits-source.js";
 import { wrongArgument } from "../../libraries/arguments.js";
+import { ConfigError } from "../../libraries/errors.js";
 import { pipe } from "../../libraries/pipeline/index.js";
 import type { Warning } from "../../libraries/warnings.js";
 import { resolveInputFiles } from "../config/input-files.js";
@@ -64,6 +65,8 @@ export class Session {
     const shared = anyOwn("seed") ?? freshSeed();
     this.stops = resolved.map((leg) => ({ ...leg, seed: options.seed ?? leg.config.seed ?? shared }));
     this.first = this.stops[0] as Stop;
+    if (options.hits !== undefined && !this.first.city.reads(this.first.config).hits)
+      throw new ConfigError(`${this.first.city.schema.city} takes no hits; name its input in files_in`);
     this.itinerary = new Itinerary(
       this.stops.flatMap(({ city }) => city.steps),
       options.flow,

@@ -18,7 +18,7 @@ import { columnsCalled, type Field, fieldOf, fieldsOf } from "./storage.js";
 import type { AnyFrame } from "./types.js";
 
 /** Keys that repeat on both sides multiply, so a wrong key could ask for more memory than there is. */
-const MAX_JOINED_ROWS = 100_000_000;
+export const MAX_JOINED_ROWS = 100_000_000;
 
 interface Request {
   readonly on?: unknown;

@@ -8,7 +8,7 @@ import type { AnyFrame } from "../frame/types.js";
 import { warnOfUnknownOptions } from "../options.js";
 import { describe } from "../pipeline/describe.js";
 
-const MAX_PLOTTED_BINS = 100_000;
+export const MAX_PLOTTED_BINS = 100_000;
 const MAX_SERIES = 7;
 const CURVE_STEPS = 400;
 

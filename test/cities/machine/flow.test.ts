@@ -1,6 +1,16 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { ConfigError, Electrons, Hits, InputError, modelConfig, run, Waveforms } from "detsim";
+import {
+  ConfigError,
+  Electrons,
+  Hits,
+  InputError,
+  modelConfig,
+  modelHypathiaConfig,
+  run,
+  runHypathia,
+  Waveforms,
+} from "detsim";
 import { detect, drift, ionize, pipe, select, trigger } from "detsim/pipeline";
 import { describe, expect, test, vi } from "vitest";
 import { measureBend } from "../../../examples/bent-field/main.js";
@@ -223,6 +233,11 @@ describe("the options of a run", () => {
       await expect(eventsOf(config, { hits: given })).rejects.toThrow(/hits.*Hits frame/);
     },
   );
+
+  test("a city that reads no hits refuses them", async () => {
+    const hypathia = modelHypathiaConfig("new", { file_out: at("never.h5") });
+    await expect(runHypathia(hypathia, { hits, onWarning() {} })).rejects.toThrow(/hypathia takes no hits/);
+  });
 
   test("a misspelt one gets a warning with the nearest name", async () => {
     const { onWarning, of } = warningLog();
