@@ -108,7 +108,6 @@ function loopTarget({ loop }: Sections, name: LoopFigures["plane"], rival: strin
 
 function electronsTarget({ growth }: Sections): Target {
   const [worst] = (growth?.series ?? [])
-    .filter(({ threads }) => threads === THREADS)
     .map((series) => ({ ...series, ...steepestStep(series) }))
     .sort((a, b) => b.factor.median - a.factor.median);
   const from = worst && rounded(growth?.electrons[worst.from] ?? Number.NaN);

@@ -10,8 +10,8 @@ export interface WorkloadSpec {
   readonly detector: BuiltInDetector;
   /** "detsim", or a configuration of the real data. The first one's `files_in` is the input. */
   readonly cities: readonly [string] | readonly [string, string];
-  /** The input is made by detsim instead, with PMT bins of 1 ns. */
-  readonly simulatedInput?: true;
+  /** The input is this many events made by detsim instead, with PMT bins of 1 ns. */
+  readonly simulatedInput?: number;
   /** The short run holds the input this many times, and the long run ten times as often. */
   readonly copies: number;
   /** IC takes only the input's first events. */
@@ -45,7 +45,7 @@ export const WORKLOADS = {
     detector: "next100",
     cities: ["next100/hypathia.conf"],
     copies: 2,
-    icEvents: 5,
+    icEvents: 3,
     speedUp: 75,
     mostBytes: 300e6,
   },
@@ -72,7 +72,7 @@ export const WORKLOADS = {
     detector: "new",
     cities: ["new/diomira.conf"],
     copies: 2,
-    icEvents: 10,
+    icEvents: 6,
     speedUp: 50,
     mostBytes: 300e6,
   },
@@ -80,9 +80,9 @@ export const WORKLOADS = {
     name: "diomira, NEXT-100 tracks",
     detector: "next100",
     cities: ["new/diomira.conf"],
-    simulatedInput: true,
+    simulatedInput: 5,
     copies: 1,
-    icEvents: 3,
+    icEvents: 2,
     mostBytes: 300e6,
   },
   buffy: {
@@ -170,7 +170,7 @@ export async function prepareWorkload(
   if (spec.simulatedInput) {
     const overrides = {
       file_out: detsim.escapePath(input),
-      event_range: most,
+      event_range: most ?? spec.simulatedInput,
       buffer_params: { pmt_width: 1 },
     };
     await detsim.run(detsim.copyConfig(simulation.config, overrides), { seed: SEED });

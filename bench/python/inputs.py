@@ -63,7 +63,7 @@ def repeat_chunks(old: tables.Leaf, new: tables.EArray, copies: int, rows: int) 
 
 
 def enlarge_database(source: str, target: str, size: int) -> int:
-    """Gives a copy the real number of noise bins, and spectra for other runs up to about `size` bytes."""
+    """Gives a copy the real number of noise bins, and spectra for other runs until it has `size` bytes."""
     shutil.copyfile(source, target)
     with closing(sqlite3.connect(target, isolation_level=None)) as database:
         database.executescript("pragma journal_mode = off; pragma synchronous = off")
@@ -79,8 +79,8 @@ def enlarge_database(source: str, target: str, size: int) -> int:
         database.execute(
             "create temp table spectra as select SensorID, BinEnergyPes, Probability from SipmNoisePDF"
         )
-        run, step = UNUSED_RUN, 0
-        while (before := Path(target).stat().st_size) + step / 2 < size:
+        run = UNUSED_RUN
+        while Path(target).stat().st_size < size:
             database.execute("insert into SipmNoisePDF select ?, ?, * from spectra", (run, run))
-            run, step = run + 1, Path(target).stat().st_size - before
+            run += 1
     return Path(target).stat().st_size

@@ -7,7 +7,7 @@ import type { CityConfig, Summary } from "../../src/index.js";
 import { CLI, detsim } from "../built.mjs";
 import { SEED } from "../context.mjs";
 import { pythonScript } from "../python-worker.mjs";
-import { type Spread, spreadOf, sum } from "../timing.mjs";
+import { type Spread, spreadOf } from "../timing.mjs";
 import type { Task } from "../workloads.mjs";
 
 /** Times are in seconds. A figure that could not be had is NaN. */
@@ -18,7 +18,7 @@ export interface Run {
   readonly startUp: number;
   /** From the spawn until the first event has been simulated; for us, the first batch of events. */
   readonly firstEvent: number;
-  /** (wall − startUp) / events. */
+  /** For us, (wall − startUp) / events. For IC the time stops with its last event. */
   readonly perEvent: number;
   readonly wallPerEvent: number;
   readonly peakBytes: number;
@@ -60,10 +60,6 @@ const textOf = (lines: Line[]) => lines.map(({ text }) => text).join("\n");
 const timeOf = (lines: Line[], pattern: RegExp) =>
   lines.find(({ text }) => pattern.test(text))?.at ?? Number.NaN;
 
-function runOf(known: Omit<Run, "perEvent" | "wallPerEvent">, events: number): Run {
-  return { ...known, perEvent: (known.wall - known.startUp) / events, wallPerEvent: known.wall / events };
-}
-
 /** Saves a city's configuration beside the output that it names. */
 function saved({ city, config }: CityConfig, { input, events }: Omit<Task, "route">, output: string): string {
   const path = `${output}.${city}.conf`;
@@ -92,7 +88,8 @@ export async function runOurs(task: Task, output: string, threads: number, seed 
   if (Number.isNaN(firstEvent)) throw new Error(`${command.join(" ")} gave no line of progress`);
   // The summary is printed as the run ends, and says how long before that the events began.
   const startUp = Math.min(timeOf(stdout, /^\{/) - (seconds - setupSeconds), firstEvent);
-  return { ...runOf({ ...outside, startUp, firstEvent }, task.events), summary };
+  const [perEvent, wallPerEvent] = [(outside.wall - startUp) / task.events, outside.wall / task.events];
+  return { ...outside, startUp, firstEvent, perEvent, wallPerEvent, summary };
 }
 
 export interface IcRun extends Run {
@@ -109,9 +106,11 @@ function runIcCity(interpreter: string, city: CityConfig, task: Omit<Task, "rout
     const { stdout, outside } = await watch(command, output);
     // IC prints a count as each event begins.
     const begins = (event: number) => timeOf(stdout, new RegExp(`^events processed: ${event},`));
-    if (Number.isNaN(begins(task.events - 1)))
+    const [startUp, done] = [begins(0), timeOf(stdout, /^events done$/)];
+    if (Number.isNaN(begins(task.events - 1) + done))
       throw new Error(`IC's ${city.city} did not report ${task.events} events of ${task.input}`);
-    return { ...runOf({ ...outside, startUp: begins(0), firstEvent: begins(1) }, task.events), output };
+    const [perEvent, wallPerEvent] = [(done - startUp) / task.events, outside.wall / task.events];
+    return { ...outside, startUp, firstEvent: begins(1), perEvent, wallPerEvent, output };
   };
   const found = icRuns.get(key) ?? run(`${scratch}/ic-${icRuns.size}.h5`);
   icRuns.set(key, found);
@@ -123,10 +122,16 @@ export async function runIc(interpreter: string, task: Task, scratch: string): P
   const first = await runIcCity(interpreter, task.route[0], task, scratch);
   if (!task.route[1]) return first;
   const then = await runIcCity(interpreter, task.route[1], { ...task, input: first.output }, scratch);
-  const both = (name: keyof Run) => sum([first[name], then[name]]);
-  const peakBytes = Math.max(first.peakBytes, then.peakBytes);
-  const known = { wall: both("wall"), startUp: both("startUp"), firstEvent: first.wall + then.firstEvent };
-  return { ...runOf({ ...known, peakBytes, fileBytes: then.fileBytes }, task.events), output: then.output };
+  const both = (name: keyof Run) => first[name] + then[name];
+  return {
+    ...then,
+    wall: both("wall"),
+    startUp: both("startUp"),
+    firstEvent: first.wall + then.firstEvent,
+    perEvent: both("perEvent"),
+    wallPerEvent: both("wallPerEvent"),
+    peakBytes: Math.max(first.peakBytes, then.peakBytes),
+  };
 }
 
 export type RunSpreads = { readonly [Name in keyof Run]?: Spread };

@@ -3,13 +3,12 @@ import { detsim } from "../built.mjs";
 import { type Context, SEED, THREADS } from "../context.mjs";
 import { firstEvent, type LoopCase, type Plane } from "../loop/first-event.mjs";
 import { resampled } from "../loop/problem.mjs";
-import { duration, type Presentation, table, threadsLabel, times } from "../presentation.mjs";
+import { duration, type Presentation, table, times } from "../presentation.mjs";
 import { race, ratio, type Spread, scaled, secondsOf, spreadOf } from "../timing.mjs";
 
 export interface Series {
   readonly plane: Plane;
   readonly method: "exact" | "sampled";
-  readonly threads: number;
   /** For each number of electrons. */
   readonly seconds: Spread[];
 }
@@ -31,10 +30,10 @@ async function measureElectrons(loop: LoopCase, { plan, say }: Context): Promise
   const series: Series[] = [];
   for (const method of ["exact", "sampled"] as const) {
     const call = method === "exact" ? detsim.expectedWaveforms : detsim.sampleWaveforms;
-    const timer = (electrons: LoopCase["electrons"], threads: number) => async () => {
+    const timer = (electrons: LoopCase["electrons"]) => async () => {
       let values: Iterable<number> = [];
       const seconds = await secondsOf(async () => {
-        ({ values } = await call(electrons, ours, { ...timing, threads, seed: SEED }));
+        ({ values } = await call(electrons, ours, { ...timing, threads: THREADS, seed: SEED }));
       });
       let light = 0;
       for (const value of values) light += value;
@@ -44,12 +43,8 @@ async function measureElectrons(loop: LoopCase, { plan, say }: Context): Promise
         `${electrons.x.length} electrons gave the ${plane} ${light} photoelectrons, not ${due}`,
       );
     };
-    const timers = [1, THREADS].flatMap((threads) => sets.map((electrons) => timer(electrons, threads)));
-    const seconds = await race(timers, { ...plan, secondsPerTurn: plan.secondsPerTurn / 2 });
-    series.push(
-      { plane, method, threads: 1, seconds: seconds.slice(0, sets.length) },
-      { plane, method, threads: THREADS, seconds: seconds.slice(sets.length) },
-    );
+    const seconds = await race(sets.map(timer), { ...plan, secondsPerTurn: plan.secondsPerTurn / 2 });
+    series.push({ plane, method, seconds });
   }
   return series;
 }
@@ -70,27 +65,29 @@ export function steepestStep({ seconds }: Series): { factor: Spread; from: numbe
 }
 
 export function presentGrowth({ electrons, series }: GrowthFigures): Presentation {
-  const label = ({ method, threads }: Series) => `${method}, ${threadsLabel(threads)}`;
   return {
     blocks: [
       table(
         ["", ...electrons.map((count) => count.toExponential(0).replace("+", "")), "steepest step"],
         series.map((one) => [
-          `${one.plane}, ${label(one)}`,
+          `${one.plane}, ${one.method}`,
           ...one.seconds.map(duration),
           times(steepestStep(one).factor),
         ]),
       ),
     ],
-    charts: [...new Set(series.map(({ plane }) => plane))].map((plane) => ({
-      title: `Growth, ${plane}`,
-      unit: "ms",
-      across: "electrons",
-      x: electrons,
-      lines: series
-        .filter((one) => one.plane === plane)
-        .map((one) => ({ label: label(one), values: one.seconds.map((seconds) => scaled(seconds, 1000)) })),
-    })),
+    charts: [
+      {
+        title: "Growth",
+        unit: "ms",
+        across: "electrons",
+        x: electrons,
+        lines: series.map(({ plane, method, seconds }) => ({
+          label: `${plane}, ${method}`,
+          values: seconds.map((one) => scaled(one, 1000)),
+        })),
+      },
+    ],
     faults: [],
   };
 }

@@ -47,10 +47,11 @@ export interface LimitFigures {
   readonly loops: LoopLimit[];
 }
 
-async function measureRun({ id, name, short, long }: Workload, context: Context): Promise<RunLimit> {
+async function measureRun({ id, name, short, long: whole }: Workload, context: Context): Promise<RunLimit> {
   const { python, plan, scratch, say } = context;
   say(`limit, ${name}`);
   const path = join(scratch, "limit.h5");
+  const long = { ...whole, events: 3 * short.events };
   // The long run repeats the short one's events, so it needs as much for each.
   await runOurs(short, path, THREADS);
   const needs = await countNeeds(short, path);
@@ -60,7 +61,7 @@ async function measureRun({ id, name, short, long }: Workload, context: Context)
     ...(await runOurs(long, path, 1)).summary,
     draws: await secondsOfDraws(needs),
   });
-  const [rounds = []] = await inTurns([round], plan.rounds, plan.longestRepeated);
+  const [rounds = []] = await inTurns([round], plan.rounds, plan.longestRepeated / 2);
   const perEvent = (seconds: (one: (typeof rounds)[number]) => number, events = long.events) =>
     spreadOf(rounds.map((one) => seconds(one) / events));
   const ofTask = (task: string) => perEvent(({ workSeconds }) => workSeconds?.[task] ?? 0);

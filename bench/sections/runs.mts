@@ -6,7 +6,7 @@ import { type Context, isMissing, SEED, THREADS } from "../context.mjs";
 import { duration, megabytes, type Presentation, table, times } from "../presentation.mjs";
 import { type RunSpreads, runIc, runOurs, spreadsOf } from "../runs/command.mjs";
 import { chargeIn, figuresOfFile } from "../runs/output-figures.mjs";
-import { inTurns, race, ratio, type Spread, scaled } from "../timing.mjs";
+import { inTurns, race, ratio, type Spread, scaled, type Timer } from "../timing.mjs";
 import type { Task, Workload } from "../workloads.mjs";
 
 /** Enough for their scatter to be known to about a fifth. */
@@ -33,13 +33,13 @@ export interface RunFigures extends Pick<Workload, "id" | "name"> {
 const lastCity = ({ route: [first, then] }: Task) => (then ?? first).city;
 
 /** The time to read the first events of each file. The reader must find the charge that our own finds. */
-async function readTimes(paths: string[], task: Task, { python, ic, plan }: Context): Promise<Spread[]> {
+async function readTimes(paths: (string | undefined)[], task: Task, { python, ic, plan }: Context) {
   const [city, { events }] = [lastCity(task), task];
   const [worker, call] =
     city === "hypathia" ? [ic, "outputs.read_pmaps"] : [python, "outputs.read_waveforms"];
   if (isMissing(worker)) return [];
-  const timers = [];
-  for (const path of paths) {
+  const [present, timers] = [paths.filter((path) => path !== undefined), [] as Timer[]];
+  for (const path of present) {
     const due = chargeIn(await figuresOfFile(path, city, events));
     timers.push(async () => {
       const { seconds, charge } = await worker.call<{ seconds: number; charge: number }>(call, {
@@ -50,7 +50,8 @@ async function readTimes(paths: string[], task: Task, { python, ic, plan }: Cont
       throw new Error(`${call} finds a charge of ${charge} in ${path}, not ${due}`);
     });
   }
-  return race(timers, plan);
+  const times = await race(timers, plan);
+  return paths.map((path) => (path === undefined ? undefined : times[present.indexOf(path)]));
 }
 
 /** Whether IC's output could be one more of ours. */
@@ -79,7 +80,9 @@ async function measureWorkload(workload: Workload, context: Context): Promise<Ru
 
   say(`runs, ${name}: checking and reading the outputs`);
   const agreement = theirs && (await agreementOf(theirs.output, alike, context));
-  const paths = [outputOf("alike"), outputOf("long"), ...(theirs ? [theirs.output] : [])];
+  // Only the time to find a PMap could grow with the file.
+  const long = lastCity(alike) === "hypathia" ? outputOf("long") : undefined;
+  const paths = [outputOf("alike"), long, theirs?.output];
   const [alikeRead, longRead, icRead] = await readTimes(paths, alike, context);
   for (const size of sizes) rmSync(outputOf(size));
   const side = (size: (typeof sizes)[number], read?: Spread): Side => ({

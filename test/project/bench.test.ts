@@ -128,7 +128,7 @@ describe("targets", () => {
         { name: "ours, 2 threads", seconds: just(1) },
       ],
     });
-    const series = (...seconds: number[]) => ({ threads: 2, seconds: seconds.map(just) });
+    const series = (...seconds: number[]) => ({ seconds: seconds.map(just) });
     return {
       runs: [
         run("tracks", 500, 250),

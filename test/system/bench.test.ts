@@ -153,7 +153,7 @@ describeWithData("on real data", () => {
     expect(limit.runs.filter(({ drawsPerEvent }) => drawsPerEvent >= 1).map(({ id }) => id)).toEqual(
       WORKLOAD_IDS,
     );
-    expect(database[1].bytes / QUICK.databaseBytes).toBeCloseTo(1, 0);
+    expect(database[1].bytes).toBeGreaterThanOrEqual(QUICK.databaseBytes);
   });
 
   test("a longer input repeats the first events under new ids", async () => {
