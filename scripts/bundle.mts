@@ -12,6 +12,16 @@ await build({
   target: "node20",
   packages: "external",
   supported: { "dynamic-import": false },
+  plugins: [
+    {
+      name: "only compare loads the tails",
+      setup: (bundle) =>
+        bundle.onResolve({ filter: /^\.\/tails\.js$/ }, () => ({
+          path: "./tools/compare/tails.js",
+          external: true,
+        })),
+    },
+  ],
   logLevel: "warning",
 });
 chmodSync("dist/cli.js", 0o755);
@@ -20,10 +30,11 @@ chmodSync("dist/cli.js", 0o755);
 // module, so each import fails with its name, even with skipLibCheck.
 writeFileSync("dist/needs-typescript-5.5-or-later.d.ts", "// detsim needs TypeScript 5.5 or later.\n");
 
-// This replaces the compiler's output, so that detsim/plot needs no package to be installed.
+// These replace the compiler's output, so that detsim/plot and compare need no package to be installed.
 await build({
-  entryPoints: ["src/libraries/plot/draw.ts"],
-  outfile: "dist/libraries/plot/draw.js",
+  entryPoints: ["src/libraries/plot/draw.ts", "src/tools/compare/tails.ts"],
+  outbase: "src",
+  outdir: "dist",
   bundle: true,
   minify: true,
   platform: "node",

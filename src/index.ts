@@ -133,9 +133,24 @@ export type { EventFile, ReadOptions } from "./files/stored-batches.js";
 export { ConfigError, DetsimError, InputError, LimitError, OutputError } from "./libraries/errors.js";
 export type { Warning, WarningOptions } from "./libraries/warnings.js";
 export { version } from "./package.js";
+export { compareFiles, type DescribeOptions, describeFile, findPulses, writePage } from "./tools/calls.js";
+export type { CompareOptions, Comparison, ComparisonTest, Criteria } from "./tools/compare/report.js";
+export type { PageOptions, PageSummary } from "./tools/display/page.js";
 export {
   type GenerateOptions,
   generateHits,
   type WriteHitsOptions,
   writeHits,
 } from "./tools/generator/index.js";
+export type {
+  Description,
+  NodeDescription,
+  OutputDescription,
+  PeaksDescription,
+  PlaneDescription,
+  TableDescription,
+} from "./tools/inspect/description.js";
+export type { HitsDescription } from "./tools/inspect/hit-census.js";
+export type { Progress, ProgressOptions } from "./tools/inspect/listed-events.js";
+export type { Pulse, Pulses } from "./tools/inspect/pulses.js";
+export type { SamplingOptions } from "./tools/inspect/sampling.js";

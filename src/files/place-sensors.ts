@@ -1,6 +1,7 @@
 // Finds where an output's sensors are: an output holds their waveforms, but not their positions.
 
-import { BUILT_IN_DETECTORS, builtInSensors } from "../detector/built-in.js";
+import { BUILT_IN_DETECTORS, BUILT_IN_PREFIX, builtInNamed, builtInSensors } from "../detector/built-in.js";
+import { modelledDetector } from "../detector/calibration.js";
 import { type Detector, loadDetector, sha256OfSensors } from "../detector/detector.js";
 import { ConfigError, DetsimError } from "../libraries/errors.js";
 import { expandPath } from "../libraries/paths.js";
@@ -23,23 +24,45 @@ export interface Placement {
 }
 
 type Output = Pick<FileInfo, "path" | "runNumber" | "settings"> &
-  Record<"pmt" | "sipm", { readonly sensors: number }>;
+  Record<"pmt" | "sipm", { readonly sensors: number | undefined }>;
 type Planes = Pick<Detector, "pmts" | "sipms">;
 
+/** PMaps may record neither number. */
 const fits = ({ pmts, sipms }: Planes, { pmt, sipm }: Output) =>
-  pmts.numRows === pmt.sensors && sipms.numRows === sipm.sensors;
+  pmts.numRows === (pmt.sensors ?? pmts.numRows) && sipms.numRows === (sipm.sensors ?? sipms.numRows);
+
+/** As in `12 PMTs and 1792 SiPMs`, as far as the output records them. */
+export const countsOf = ({ pmt, sipm }: Pick<Output, "pmt" | "sipm">): string =>
+  [pmt.sensors && `${pmt.sensors} PMTs`, sipm.sensors && `${sipm.sensors} SiPMs`]
+    .filter(Boolean)
+    .join(" and ");
+
+/** The run whose sensors and constants were used. PMaps and raw waveforms keep their input's number in `/Run`. */
+export function runOf({ settings, runNumber }: Output, options: SensorOptions): number | undefined {
+  const configured = Number(settings.get("run_number") ?? Number.NaN);
+  return options.runNumber ?? (configured === (configured | 0) ? configured : runNumber);
+}
+
+/** `detector_db`, without the prefix that asks for modelled constants. */
+function namedDetector({ settings }: Output): string | undefined {
+  const name = settings.get("detector_db");
+  const modelled = name && modelledDetector(name);
+  if (name === undefined || modelled === undefined) return name;
+  const builtIn = builtInNamed(modelled);
+  return builtIn ? BUILT_IN_PREFIX + builtIn : modelled || "given";
+}
 
 export const detectorByCounts = (output: Output): string | undefined =>
-  BUILT_IN_DETECTORS.find((name) => fits(builtInSensors(name), output));
+  BUILT_IN_DETECTORS.find((name) => countsOf(output) !== "" && fits(builtInSensors(name), output));
 
 export async function placeSensors(output: Output, options: SensorOptions = {}): Promise<Placement> {
-  const counts = `${output.pmt.sensors} PMTs and ${output.sipm.sensors} SiPMs`;
+  const counts = countsOf(output);
   const load = async (name: string) => {
-    const detector = await loadDetector(name, { runNumber: options.runNumber ?? output.runNumber });
+    const detector = await loadDetector(name, { runNumber: runOf(output, options) });
     if (fits(detector, output)) return detector;
     throw new ConfigError(
-      `${output.path} has ${counts}, but ${name} has ${detector.pmts.numRows} and ` +
-        `${detector.sipms.numRows}; give another --detector`,
+      `${output.path} has ${counts}, but ${name} has ${detector.pmts.numRows} PMTs and ` +
+        `${detector.sipms.numRows} SiPMs; give another --detector`,
     );
   };
   const assumptions: string[] = [];
@@ -53,15 +76,13 @@ export async function placeSensors(output: Output, options: SensorOptions = {}):
     }
   };
 
-  let detector = await (options.detector
-    ? load(options.detector)
-    : attempt(output.settings.get("detector_db")));
+  let detector = await (options.detector ? load(options.detector) : attempt(namedDetector(output)));
   if (!detector) {
     detector = await attempt(detectorByCounts(output));
     assumptions.push(
       detector
         ? `The detector is assumed to be ${detector.name}, which has ${counts}; --detector corrects that.`
-        : `No known detector has ${counts}, so their positions are unknown; give --detector.`,
+        : `${counts ? `No known detector has ${counts}` : "The file names no detector"}, so the sensors' positions are unknown; give --detector.`,
     );
   }
   const recorded = output.settings.get("sha256.sensors");

@@ -2,16 +2,19 @@
 import { type Addon, addon, native } from "../addon/addon.js";
 import { InputError } from "../libraries/errors.js";
 
-export type FileKind = "output" | "hits" | "table" | "unknown";
+/** What a file holds. `output` is true waveforms, from detsim or buffy. */
+export type FileKind = "output" | "pmaps" | "raw" | "hits" | "table" | "unknown";
 
 /** A light table, or a part of one that pandas saved. */
 const LIGHT_TABLE = /^(\/LT|\/PSF)?\/LightTable(\/|$)/;
 
-const KIND_IN_WORDS: Readonly<Record<FileKind, string>> = {
-  output: "an output",
+export const KIND_IN_WORDS: Readonly<Record<FileKind, string>> = {
+  output: "a file of true waveforms",
+  pmaps: "a file of PMaps",
+  raw: "a file of raw waveforms",
   hits: "a file of hits, with no waveforms",
   table: "a light table",
-  unknown: "an HDF5 file with no waveforms, hits or light table",
+  unknown: "an HDF5 file with no waveforms, PMaps, hits or light table",
 };
 
 export class Rows {
@@ -64,6 +67,8 @@ export class StoredFile {
 
   get kind(): FileKind {
     if (this.node("/pmtrd") && this.node("/sipmrd")) return "output";
+    if (this.namesIn("/PMAPS").length > 0) return "pmaps";
+    if (this.node("/RD/pmtrwf")) return "raw";
     if (this.nodes.some(({ path }) => LIGHT_TABLE.test(path))) return "table";
     return this.node("/MC/hits") ? "hits" : "unknown";
   }

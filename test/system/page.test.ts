@@ -7,6 +7,7 @@ import {
   modelPmtTable,
   modelS1Table,
   modelSipmTable,
+  readPmaps,
   readWaveforms,
   run,
   writeHits,
@@ -16,7 +17,14 @@ import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { detsim } from "../support/cli.js";
 import { data, describeWithData, scratchFolder } from "../support/data.js";
-import { generated, hitsOf, outputOf, smallConfig } from "../tools/display/outputs.js";
+import {
+  generated,
+  hitsOf,
+  joinedOutput,
+  nearTheGate,
+  outputOf,
+  smallConfig,
+} from "../tools/display/outputs.js";
 
 const folder = scratchFolder();
 let browser: Browser;
@@ -199,6 +207,91 @@ describe("an output's page", () => {
     expect(await page.locator("main").innerText()).toMatch(/The file has no events.*active_hits\s+0\s+1/s);
   });
 });
+
+describe("the page of PMaps", () => {
+  test("lists the peaks, zooms to one, and outlines the SiPMs that are kept", async () => {
+    const path = await joinedOutput(
+      "pmaps",
+      join(folder, "pmaps.h5"),
+      hitsOf({ z: 100 }, { z: 300, x: -60 }),
+    );
+    await open(["show", path]);
+    const { value } = await readPmaps(path)[Symbol.asyncIterator]().next();
+    const [{ s1, s2 }] = value.buffers;
+    expect([s1.length, s2.length]).toEqual([1, 2]);
+    const rows = await card("Peaks").locator("tr:has(td)").allInnerTexts();
+    expect(
+      rows
+        .map((row) => row.split("\t").map((cell) => cell.trim()))
+        .map((cells) => [cells[0], cells[3], cells[5]]),
+    ).toEqual([
+      ["S1 peak 0", String(s1[0].slices.numRows), "–"],
+      ...s2.map(({ slices, sipms }, at) => [
+        `S2 peak ${at}`,
+        String(slices.numRows),
+        String(new Set(sipms.index).size),
+      ]),
+    ]);
+
+    await page.getByRole("button", { name: "Zoom to S2 peak 1" }).click();
+    for (const time of await timeAxis()) expect(Math.abs(time - 401)).toBeLessThan(12);
+    await page.getByLabel("Whole plane").check();
+    const kept = new Set(s2.flatMap(({ sipms }) => [...sipms.index])).size;
+    expect([await marks("SiPM plane", "kept SiPMs").count(), await number("SiPMs kept")]).toEqual([
+      kept,
+      kept,
+    ]);
+    expect(await page.locator(".warnings").innerText()).toMatch(/model light tables.*modelled constants/s);
+    expect(await card("Configuration of detsim").innerText()).toMatch(/physics_params.wi\s+22.4 eV/);
+  });
+
+  test("copes with no S2, on a narrow screen", async () => {
+    const path = await joinedOutput("pmaps", join(folder, "s1-only.h5"), hitsOf({}), {}, { s2_lmin: 50_000 });
+    await open(["show", path], 400);
+    expect(await page.locator(".empty").allInnerTexts()).toEqual([expect.stringMatching(/No SiPM is kept/)]);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(400);
+  });
+});
+
+test("the page of raw waveforms draws the undershoot, beside the restored pulse", async () => {
+  await open(["show", await joinedOutput("raw", join(folder, "raw.h5"), await nearTheGate(2))]);
+  // How far the line reaches above and below the dashed level, in pixels.
+  const reach = async (name: string) => {
+    const line = await card(name)
+      .locator('[aria-description="samples"]')
+      .evaluate((node) => {
+        const { y, height } = node.getBBox();
+        return { y, height };
+      });
+    const level = Number(await card(name).locator('[aria-label="rule"] line').getAttribute("y1"));
+    return { above: level - line.y, below: line.y + line.height - level };
+  };
+  const [raw, restored] = [await reach("Raw PMT waveform"), await reach("Restored pulse")];
+  expect(raw.above / raw.below).toBeGreaterThan(0.1);
+  expect(raw.above / raw.below).toBeLessThan(0.4);
+  expect(restored.below / restored.above).toBeLessThan(0.06);
+  expect(await figure("S2").innerText()).toMatch(/ADC$/);
+
+  const first = await card("Raw PMT waveform").innerHTML();
+  await page.getByRole("button", { name: "Next event" }).click();
+  expect(await card("Raw PMT waveform").innerHTML()).not.toBe(first);
+});
+
+test.each(["pmaps", "raw"] as const)(
+  "a comparison of %s has a page, with each test's threshold",
+  async (kind) => {
+    const hits = await nearTheGate(4);
+    const paths = [join(folder, `${kind}-a.h5`), join(folder, `${kind}-b.h5`)];
+    for (const [seed, path] of paths.entries()) await joinedOutput(kind, path, hits, {}, { seed });
+    await open(["compare", ...paths]);
+    expect(await card("Tests").innerText()).toMatch(/p\s+Threshold\s+Result.*below its threshold/s);
+    expect(
+      await card(kind === "raw" ? "Undershoot" : "SiPMs kept")
+        .locator('[aria-label="line"] path')
+        .count(),
+    ).toBe(2);
+  },
+);
 
 describe("hostile text", () => {
   const hostile = `</script><script>alert(1)</script><img src=x onerror=alert(2)><!-- $& \u2028 &lt;`;

@@ -1,11 +1,10 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { checkOutput } from "../../files/safe-output.js";
-import type { CompareOptions } from "../compare/compare.js";
+import type { CompareOptions } from "../compare/report.js";
 import { interruptSignal } from "./interrupts.js";
 import { atLeast, positiveNumber, stemOf, withApparatusFlags } from "./show.js";
-import { print } from "./terminal.js";
+import { print, showProgress } from "./terminal.js";
 
-interface CompareFlags extends CompareOptions {
+interface CompareFlags extends Omit<CompareOptions, "page"> {
   readonly page?: string | false;
   readonly json?: boolean;
 }
@@ -27,8 +26,8 @@ export function addCompareCommand(program: Command): void {
   const command = program
     .command("compare")
     .description("test whether two outputs of the same hits agree; exits with 1 if they differ")
-    .argument("<a>", "an output, ours or IC's")
-    .argument("<b>", "another, of the same hits")
+    .argument("<a>", "waveforms, PMaps or raw waveforms, ours or IC's")
+    .argument("<b>", "another file of that kind, of the same hits")
     .option("-o, --page <path>", "the page of overlaid plots; by default A-vs-B.html, in this folder")
     .option("--no-page", "write no page")
     .option("--json", "print the report as JSON")
@@ -40,17 +39,18 @@ export function addCompareCommand(program: Command): void {
     .option("--tolerance <percent>", "let relative differences up to this pass; 0 by default", percentage)
     .option("--limit <events>", "compare at most so many, evenly spaced; all by default", atLeast(1));
   withApparatusFlags(command).action(async (a: string, b: string, flags: CompareFlags) => {
-    const { compareOutputs } = await import("../compare/compare.js");
+    const { compareFiles } = await import("../calls.js");
     const { formatReport } = await import("../compare/format.js");
-    const { writeComparisonPage } = await import("../compare/page.js");
     const { asJson } = await import("../inspect/format.js");
-    const { page = `${stemOf(a)}-vs-${stemOf(b)}.html` } = flags;
-    if (page !== false) checkOutput(page, [a, b]);
-    const comparison = await compareOutputs(a, b, { ...flags, signal: interruptSignal() });
-    const { report } = comparison;
-    if (page !== false) await writeComparisonPage(comparison, page);
+    const { page = `${stemOf(a)}-vs-${stemOf(b)}.html`, json, ...options } = flags;
+    const steering = { signal: interruptSignal(), onProgress: showProgress };
+    const report = await compareFiles(a, b, {
+      ...options,
+      ...steering,
+      page: page === false ? undefined : page,
+    });
     const plots = page === false ? "" : `\nThe plots are in ${page}`;
-    print(flags.json ? asJson(report) : formatReport(report) + plots);
+    print(json ? asJson(report) : formatReport(report) + plots);
     if (!report.agree) process.exitCode = DISAGREEMENT;
   });
 }

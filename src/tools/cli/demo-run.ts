@@ -107,10 +107,10 @@ export async function runDemo({ detector, events, seed, threads, outDir }: DemoO
     keepWaveforms: planned.waveforms,
   });
   print(formatSummary(summary, files.pmaps));
-  await (await import("../display/page.js")).writeEventPage(files.waveforms, files.page, { signal });
+  await (await import("../calls.js")).writePage(files.pmaps, files.page, { signal });
   print(
     `\nThe hits are in ${files.hits}. \`detsim run\` on ${files.config} simulates them again.\n` +
       `The true waveforms are in ${files.waveforms}. \`detsim hypathia\` on ${files.hypathia} makes their PMaps again.\n` +
-      `Open ${files.page} in a browser to see the events.`,
+      `Open ${files.page} in a browser to see the PMaps. \`detsim show\` on the true waveforms makes a page of those.`,
   );
 }

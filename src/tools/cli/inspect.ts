@@ -9,7 +9,7 @@ export function addInspectCommand(program: Command): void {
     .argument("<file>", "an HDF5 file, or hits as CSV")
     .option("--json", "print it as JSON, in mm, ns and MeV")
     .action(async (path: string, flags: { readonly json?: boolean }) => {
-      const { describeFile } = await import("../inspect/describe.js");
+      const { describeFile } = await import("../calls.js");
       const { asJson, formatDescription } = await import("../inspect/format.js");
       const description = await describeFile(path);
       print(flags.json ? asJson(description) : formatDescription(description));

@@ -1,15 +1,11 @@
 // A bar on the terminal's last line.
+import type { Progress } from "../inspect/listed-events.js";
+
+export type { Progress };
+
 const WIDEST_BAR = 30;
 const NARROWEST_BAR = 5;
 const REDRAW_MS = 100;
-
-/** How far some work has come. */
-export interface Progress {
-  readonly done: number;
-  readonly total: number;
-  /** What is counted, such as `events`. */
-  readonly things: string;
-}
 
 /** The bar and its figures in fewer than `columns` characters, since a line that wraps cannot be redrawn. */
 export function barLine({ done, total, things }: Progress, secondsLeft: number, columns: number): string {

@@ -1,10 +1,10 @@
 import { parse } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { mmPerMus } from "../../libraries/units/index.js";
-import type { EventPageOptions } from "../display/page.js";
+import type { PageOptions } from "../display/page.js";
 import { interruptSignal } from "./interrupts.js";
 import { wholeNumber } from "./options.js";
-import { print, printError } from "./terminal.js";
+import { print, printError, showProgress } from "./terminal.js";
 
 export function positiveNumber(text: string): number {
   if (Number.isFinite(Number(text)) && Number(text) > 0) return Number(text);
@@ -34,7 +34,7 @@ export function addShowCommand(program: Command): void {
   const command = program
     .command("show")
     .description("write a page that shows an output's events, or a light table")
-    .argument("<file>", "an output, ours or IC's, or a light table")
+    .argument("<file>", "waveforms, PMaps or raw waveforms, ours or IC's, or a light table")
     .option("-o, --page <path>", "the page; by default the file's name with .html, in this folder")
     .option("--ids <list>", "show the events with these ids, such as 3,17,40", moreIds)
     .option("--skip <events>", "pass over so many events", atLeast(0))
@@ -43,10 +43,11 @@ export function addShowCommand(program: Command): void {
     .option("--drift-velocity <mm/µs>", "places the true hits in time", (text) =>
       mmPerMus(positiveNumber(text)),
     )
-    .action(async (path: string, flags: EventPageOptions & { readonly page?: string }) => {
-      const { writePageOf } = await import("../display/page.js");
-      const { page = `${stemOf(path)}.html` } = flags;
-      const { content, notes } = await writePageOf(path, page, { ...flags, signal: interruptSignal() });
+    .action(async (path: string, flags: PageOptions & { readonly page?: string }) => {
+      const { writePage } = await import("../calls.js");
+      const { page = `${stemOf(path)}.html`, ...options } = flags;
+      const steering = { signal: interruptSignal(), onProgress: showProgress };
+      const { content, notes } = await writePage(path, page, { ...options, ...steering });
       for (const note of notes) printError(`note: ${note}`);
       print(`${page}: ${content}`);
     });

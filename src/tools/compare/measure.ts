@@ -1,17 +1,11 @@
 // What is measured of one event. Nothing here depends on where the trigger put the buffer.
 import type { Sensors } from "../../data/frames.js";
-import type { Waveforms } from "../../data/waveforms.js";
+import type { Light } from "../inspect/light/light.js";
 import { total } from "../inspect/numbers.js";
-import { findPulses, type Pulses, pulseOf, summedTrace, type Trace } from "../inspect/pulses.js";
-import type { Sampling } from "../inspect/sampling.js";
+import { type Electronics, electronicsOf } from "./electronics.js";
 
-export interface BufferWaveforms {
-  readonly pmt: Waveforms<Uint32Array>;
-  readonly sipm: Waveforms<Uint32Array>;
-}
-
-/** In photoelectrons, µs and mm. A quantity that the event does not have is undefined. */
-export interface Quantities {
+/** In µs, mm and the unit of the file's charges. A quantity that the event does not have is undefined. */
+export interface Quantities extends Partial<Electronics> {
   readonly pmtCharge: number;
   readonly sipmCharge: number;
   readonly s1Charge: number;
@@ -21,15 +15,16 @@ export interface Quantities {
   readonly sipmSpread: number | undefined;
   readonly x: number | undefined;
   readonly y: number | undefined;
+  readonly sipmsKept: number | undefined;
+  readonly buffers: number;
+  readonly s1Peaks: number;
+  readonly s2Peaks: number;
 }
 
-export interface Measurement {
+export interface Measurement extends Pick<Light, "perPmt" | "perSipm"> {
   readonly quantities: Quantities;
-  readonly buffers: number;
-  readonly perPmt: Float64Array;
-  readonly perSipm: Float64Array;
-  /** The summed PMT waveform of the brightest buffer, its bin width in ns, and its pulses. */
-  readonly brightest: Pulses & { readonly trace: Trace; readonly width: number };
+  /** The buffer with the largest S2. */
+  readonly brightest: Light;
 }
 
 function summed(parts: readonly Float64Array[]): Float64Array {
@@ -41,45 +36,47 @@ function summed(parts: readonly Float64Array[]): Float64Array {
  * is the number of SiPMs that would give as many such pairs if they were evenly lit.
  */
 function spotOf(perSipm: Float64Array, sipms: Pick<Sensors, "x" | "y"> | undefined) {
-  const weights = perSipm.map((count) => count * (count - 1));
-  const [weight, charge] = [total(weights), total(perSipm)];
-  const centre = (along: Float64Array | undefined) =>
-    along && weight > 0
-      ? total(weights.map((share, sensor) => share * (along[sensor] ?? 0))) / weight
-      : undefined;
+  const [xs, ys] = [sipms?.x, sipms?.y];
+  let [weight, x, y] = [0, 0, 0];
+  for (let sensor = 0; sensor < perSipm.length; sensor++) {
+    const count = perSipm[sensor] ?? 0;
+    if (count <= 1) continue;
+    const pairs = count * (count - 1);
+    weight += pairs;
+    x += pairs * (xs?.[sensor] ?? 0);
+    y += pairs * (ys?.[sensor] ?? 0);
+  }
+  const charge = total(perSipm);
   return {
+    sipmCharge: charge,
     sipmSpread: weight > 0 ? (charge * (charge - 1)) / weight : undefined,
-    x: centre(sipms?.x),
-    y: centre(sipms?.y),
+    x: sipms && weight > 0 ? x / weight : undefined,
+    y: sipms && weight > 0 ? y / weight : undefined,
   };
 }
 
 /** Charges are summed over the buffers, of which there must be one at least; times are the brightest's. */
-export function measure(
-  buffers: readonly BufferWaveforms[],
-  sampling: Sampling,
-  sipms?: Pick<Sensors, "x" | "y">,
-): Measurement {
-  const parts = buffers.map(({ pmt, sipm }) => {
-    const trace = summedTrace(pmt);
-    const inSipms = pulseOf(summedTrace(sipm), sampling.sipmWidth);
-    return { trace, inSipms, width: sampling.pmtWidth, ...findPulses(trace, sampling.pmtWidth, inSipms) };
-  });
-  const brightest = parts.reduce((best, part) =>
+export function measure(buffers: readonly Light[], sipms?: Pick<Sensors, "x" | "y">): Measurement {
+  const brightest = buffers.reduce((best, part) =>
     (part.s2?.charge ?? 0) > (best.s2?.charge ?? 0) ? part : best,
   );
-  const { s1, s2, inSipms } = brightest;
-  const perPmt = summed(buffers.map(({ pmt }) => pmt.perSensor()));
-  const perSipm = summed(buffers.map(({ sipm }) => sipm.perSensor()));
+  const { s1, s2, inSipms, kept } = brightest;
+  const perPmt = summed(buffers.map((part) => part.perPmt));
+  const perSipm = summed(buffers.map((part) => part.perSipm));
+  const peaks = buffers.flatMap((part) => part.peaks ?? []);
   const quantities = {
     pmtCharge: total(perPmt),
-    sipmCharge: total(perSipm),
-    s1Charge: total(parts.map((part) => part.s1?.charge ?? 0)),
+    s1Charge: total(buffers.map((part) => part.s1?.charge ?? 0)),
     // With no S1 photoelectron, S2 itself is the trigger, and the drift time cannot be known.
     driftTime: s1 && s2 && (s2.mean - s1.start) / 1000,
     s2Width: s2 && s2.rms / 1000,
     sipmDelay: s2 && inSipms && (inSipms.mean - s2.mean) / 1000,
     ...spotOf(perSipm, sipms),
+    sipmsKept: kept?.length,
+    buffers: buffers.length,
+    s1Peaks: peaks.filter(({ kind }) => kind === "S1").length,
+    s2Peaks: peaks.filter(({ kind }) => kind === "S2").length,
+    ...electronicsOf(brightest),
   };
-  return { quantities, buffers: buffers.length, perPmt, perSipm, brightest };
+  return { quantities, perPmt, perSipm, brightest };
 }

@@ -1,9 +1,9 @@
 // Finds each event of one output in the other, by its id and its true hits.
 
-import type { FileInfo } from "../../files/file-info.js";
 import { InputError } from "../../libraries/errors.js";
-import { type ListedEvent, listEvents } from "../inspect/listed-events.js";
+import { type ListedEvent, listEvents, type ProgressOptions } from "../inspect/listed-events.js";
 import { counted } from "../inspect/numbers.js";
+import type { Output } from "../inspect/output.js";
 
 export interface Pairing {
   readonly pairs: readonly { readonly a: ListedEvent; readonly b: ListedEvent }[];
@@ -14,19 +14,20 @@ export interface Pairing {
   readonly notes: string[];
 }
 
-/** The events for which `rejected` has no id to spare. */
-function notAmong(rejected: readonly number[], events: readonly ListedEvent[]): ListedEvent[] {
+/** The events that this output's filters did not stop. Those of hypathia and diomira name buffers, not events. */
+function notStoppedBy({ rejected, kind }: Output, events: readonly ListedEvent[]): ListedEvent[] {
   const spare = new Map<number, number>();
   for (const id of rejected) spare.set(id, (spare.get(id) ?? 0) + 1);
-  return events.filter(({ id }) => {
+  return events.filter((event) => {
+    const id = kind === "output" ? event.id : event.number;
     const count = spare.get(id) ?? 0;
     spare.set(id, count - 1);
     return count <= 0;
   });
 }
 
-export async function pairEvents(a: FileInfo, b: FileInfo, signal?: AbortSignal): Promise<Pairing> {
-  const [inA, inB] = [await listEvents(a.path, signal), await listEvents(b.path, signal)];
+export async function pairEvents(a: Output, b: Output, options: ProgressOptions): Promise<Pairing> {
+  const [inA, inB] = [await listEvents(a, options), await listEvents(b, options)];
   const waiting = new Map<number, ListedEvent[]>();
   for (const event of inB) waiting.set(event.id, [...(waiting.get(event.id) ?? []), event]);
   const pairs: { a: ListedEvent; b: ListedEvent }[] = [];
@@ -40,7 +41,7 @@ export async function pairEvents(a: FileInfo, b: FileInfo, signal?: AbortSignal)
     return !twin;
   });
   const onlyInB = [...waiting.values()].flat();
-  const [strangersInA, strangersInB] = [notAmong(b.rejected, onlyInA), notAmong(a.rejected, onlyInB)];
+  const [strangersInA, strangersInB] = [notStoppedBy(b, onlyInA), notStoppedBy(a, onlyInB)];
 
   const both = `${a.path} and ${b.path}`;
   const idsInB = new Set(strangersInB.map(({ id }) => id));

@@ -1,28 +1,37 @@
 // One buffer, reduced to what the page draws.
 
 import type { Hits } from "../../data/frames.js";
+import type { Coupling } from "../../data/raw.js";
 import type { StoredEvent } from "../../files/read-events.js";
-import type { OutputBuffer } from "../../files/read-output.js";
+import type { Light } from "../inspect/light/light.js";
 import { rounded, total } from "../inspect/numbers.js";
-import { findPulses, type Pulse, type Pulses, pulseOf, summedTrace } from "../inspect/pulses.js";
-import type { Sampling } from "../inspect/sampling.js";
-import type { BufferData, HitData, PulseData, Sparse } from "./data.js";
+import type { Pulse, Pulses } from "../inspect/pulses.js";
+import type { BufferData, HitData, Sparse } from "./data.js";
+import { rawPmtOf } from "./raw-pmt.js";
 
 type TrueHit = Hits extends Iterable<infer Row> ? Row : never;
 
-export interface Clock extends Sampling {
+export interface Knowledge {
   /** In mm/ns. */
   readonly driftVelocity: number | undefined;
+  /** Of a buffer, in ns, if the file tells. */
+  readonly length: number | undefined;
+  readonly couplings: readonly Coupling[] | undefined;
 }
 
-function sparse(bins: readonly number[], counts: Iterable<number>): Sparse {
-  return { steps: bins.map((bin, entry) => bin - (bins[entry - 1] ?? 0)), counts: [...counts] };
+/** Whole counts stay exact. */
+const brief = (charge: number) => (Number.isInteger(charge) ? charge : rounded(charge));
+
+function sparse(bins: ArrayLike<number>, counts: ArrayLike<number>): Sparse {
+  return {
+    steps: Array.from(bins, (bin, entry) => bin - (bins[entry - 1] ?? 0)),
+    counts: Array.from(counts, brief),
+  };
 }
 
-function inMicroseconds(pulse: Pulse | undefined): PulseData | undefined {
-  if (!pulse) return undefined;
-  const { start, stop, mean, rms, charge } = pulse;
-  return { start: start / 1000, stop: stop / 1000, mean: mean / 1000, rms: rms / 1000, charge };
+function inMicroseconds<Shape extends Pulse>(pulse: Shape): Shape {
+  const { start, stop, mean, rms } = pulse;
+  return { ...pulse, start: start / 1000, stop: stop / 1000, mean: mean / 1000, rms: rms / 1000 };
 }
 
 /**
@@ -41,23 +50,23 @@ function arrivalTimes(hits: readonly TrueHit[], { s1, s2 }: Pulses, length: numb
 }
 
 export function buffersOf(
-  event: StoredEvent<OutputBuffer>,
-  { pmtWidth, sipmWidth, driftVelocity }: Clock,
+  event: StoredEvent<Light>,
+  { driftVelocity, length, couplings }: Knowledge,
 ): BufferData[] {
   const trueHits = event.truth.hits.numRows > 0 ? [...event.truth.hits] : undefined;
   const active = trueHits
     ?.filter(({ label }) => label === "ACTIVE")
     .sort((a, b) => a.particle_id - b.particle_id || a.hit_id - b.hit_id);
   const buffers: BufferData[] = [];
-  for (const { number, pmt, sipm } of event.buffers) {
-    const trace = summedTrace(pmt);
-    const pulses = findPulses(trace, pmtWidth, pulseOf(summedTrace(sipm), sipmWidth));
+  for (const light of event.buffers) {
+    const { number, trace, s1, s2, perPmt, perSipm, peaks, kept } = light;
     const isWhole = event.buffers.length === 1;
     const arrival =
-      active && isWhole ? arrivalTimes(active, pulses, pmt.bins * pmtWidth, driftVelocity) : undefined;
-    const sipmBins: number[] = [];
-    sipm.forEach((_, sensor, bin) => {
-      sipmBins.push(sensor * sipm.bins + bin);
+      active && isWhole ? arrivalTimes(active, light, length ?? s2?.stop ?? 0, driftVelocity) : undefined;
+    const [sipmBins, sipmCharges]: [number[], number[]] = [[], []];
+    light.forEachSipmBin((charge, sensor, bin) => {
+      sipmBins.push(bin * perSipm.length + sensor);
+      sipmCharges.push(charge);
     });
     const hitData = (hit: TrueHit): HitData => ({
       x: rounded(hit.x),
@@ -72,12 +81,15 @@ export function buffersOf(
       number,
       part: [buffers.length + 1, event.buffers.length],
       pmtSum: sparse(trace.bins, trace.counts),
-      perPmt: [...pmt.perSensor()],
-      sipm: sparse(sipmBins, sipm.values),
-      s1: inMicroseconds(pulses.s1),
-      s2: inMicroseconds(pulses.s2),
+      perPmt: Array.from(perPmt, brief),
+      sipm: sparse(sipmBins, sipmCharges),
+      s1: s1 && inMicroseconds(s1),
+      s2: s2 && inMicroseconds(s2),
       energy: active && total(active.map(({ energy }) => energy)) * 1000,
       hits: active?.map(hitData) ?? [],
+      peaks: peaks?.map(inMicroseconds),
+      kept,
+      rawPmt: rawPmtOf(light, couplings),
     });
   }
   return buffers;

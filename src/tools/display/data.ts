@@ -1,6 +1,6 @@
 // What a page holds. The browser's code imports these types too, so this file imports nothing of Node's.
 // Unlike everywhere else, times here are in µs and energies in keV, as the axes show them.
-import type { Pulse } from "../inspect/pulses.js";
+import type { PeakLight, Pulse } from "../inspect/pulses.js";
 
 /** Sparse counts: the steps from each lit bin to the next, starting from bin 0, and their counts. */
 export interface Sparse {
@@ -20,6 +20,18 @@ export interface HitData {
   readonly arrival?: number | undefined;
 }
 
+/** One PMT's samples about S2, in ADC counts. */
+export interface RawPmtData {
+  /** Its place among the PMTs. */
+  readonly sensor: number;
+  readonly start: number;
+  readonly baseline: number;
+  readonly raw: readonly number[];
+  /** Restored from `raw` if the PMT's constants are known, or else the file's ideal pulse. */
+  readonly pulse: readonly number[];
+  readonly isRestored: boolean;
+}
+
 export interface BufferData {
   readonly event: number;
   readonly number: number;
@@ -27,20 +39,23 @@ export interface BufferData {
   readonly part: readonly [number, number];
   readonly pmtSum: Sparse;
   readonly perPmt: readonly number[];
-  /** Over sensor × samples + sample. */
+  /** Over sample × sensors + sensor. */
   readonly sipm: Sparse;
   readonly s1: PulseData | undefined;
   readonly s2: PulseData | undefined;
   /** The true energy in ACTIVE, and the hits there. */
   readonly energy: number | undefined;
   readonly hits: readonly HitData[];
+  /** Of a PMap: its peaks, and the places of the SiPMs that they keep. */
+  readonly peaks?: readonly PeakLight[] | undefined;
+  readonly kept?: readonly number[] | undefined;
+  readonly rawPmt?: RawPmtData | undefined;
 }
 
 export interface PlaneData {
   readonly ids: readonly number[];
   readonly x: readonly number[];
   readonly y: readonly number[];
-  readonly samples: number;
   readonly binWidth: number;
 }
 
@@ -62,6 +77,11 @@ interface Heading {
 
 export interface EventPage extends Heading {
   readonly page: "events";
+  readonly kind: "output" | "pmaps" | "raw";
+  /** Of the charges. */
+  readonly unit: string;
+  /** Of a buffer. */
+  readonly length: number;
   /** False if the sensors are merely laid out in the order of the file. */
   readonly placed: boolean;
   readonly pmts: PlaneData;
@@ -76,6 +96,7 @@ export interface EventPage extends Heading {
   }[];
   readonly filters: readonly { readonly name: string; readonly passed: number; readonly failed: number }[];
   readonly configuration: Pairs;
+  readonly earlierCities: readonly (readonly [string, Pairs])[];
   readonly generator: Pairs;
 }
 
@@ -116,6 +137,7 @@ export interface ComparisonPage extends Heading {
   readonly names: readonly [string, string];
   readonly agree: boolean;
   readonly verdict: string;
+  readonly rule: string;
   readonly header: readonly string[];
   readonly rows: readonly { readonly cells: readonly string[]; readonly differs: boolean }[];
   readonly overlays: readonly Overlay[];

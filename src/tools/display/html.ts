@@ -40,7 +40,7 @@ async function pageHtml(data: PageData): Promise<string> {
 }
 
 /** Returns the page's size in bytes. */
-export async function writePage(path: string, inputs: readonly string[], data: PageData): Promise<number> {
+export async function writeHtml(path: string, inputs: readonly string[], data: PageData): Promise<number> {
   const html = await pageHtml(data);
   await writeSafely(path, inputs, (partial) => writeFile(partial, html));
   return Buffer.byteLength(html);

@@ -8,15 +8,17 @@ const UNITS: readonly [keys: string[], size: number, name: string][] = [
   [["drift_velocity", "el_drift_velocity"], mmPerMus(1), "mm/µs"],
   [["transverse_diffusion", "longitudinal_diffusion"], mmPerSqrtCm(1), "mm/√cm"],
   [["lifetime", "max_time"], ms(1), "ms"],
-  [["sipm_width", "length", "pre_trigger"], mus(1), "µs"],
-  [["pmt_width"], ns(1), "ns"],
+  [["sipm_width", "length", "pre_trigger", "buffer_length", "sipm_samp_wid"], mus(1), "µs"],
+  [["s1_tmin", "s1_tmax", "s2_tmin", "s2_tmax", "min_width", "max_width"], mus(1), "µs"],
+  [["pmt_width", "pmt_samp_wid"], ns(1), "ns"],
   [["rate"], 1e-9, "Hz"],
-  [["trigger_thr"], 1, "pe"],
+  [["trigger_thr", "trigger_threshold", "thr_csum_s1", "thr_csum_s2", "thr_sipm_s2"], 1, "pe"],
 ];
 
 export function readableSettings(settings: ReadonlyMap<string, string>): [string, string][] {
   return [...settings].map(([key, text]) => {
-    if (text === "model") return [key, "model (a formula, not a real light table)"];
+    const real = /lighttable|psf/.test(key) ? "a real light table" : "the detector's calibration";
+    if (text === "model") return [key, `model (a formula, not ${real})`];
     const unit = UNITS.find(([keys]) => keys.includes(key.slice(key.lastIndexOf(".") + 1)));
     const value = text === "" ? Number.NaN : Number(text);
     return [key, unit && Number.isFinite(value) ? `${rounded(value / unit[1], 10)} ${unit[2]}` : text];

@@ -1,9 +1,8 @@
 // A file's description, for people.
 import { aligned } from "./columns.js";
-import type { Description, OutputDescription, TableDescription } from "./describe.js";
+import type { Description, OutputDescription, PeaksDescription, TableDescription } from "./description.js";
 import type { HitsDescription } from "./hit-census.js";
 import { TABLE_IN_WORDS } from "./light-table.js";
-import { modelNotice } from "./model-notice.js";
 import { counted, type Range, rounded } from "./numbers.js";
 
 type Line = [name: string, value: string];
@@ -24,18 +23,23 @@ function size(bytes: number): string {
 
 function outputLines(output: OutputDescription): Line[] {
   const plane = ({ sensors, samples, binWidth }: OutputDescription["pmt"]) =>
-    `${sensors} sensors × ${samples} samples of ${binWidth ? `${rounded(binWidth)} ns` : "unrecorded width"}`;
+    `${sensors === null ? "" : `${sensors} sensors${samples === null ? "," : ` × ${samples}`} `}samples of ${binWidth ? `${rounded(binWidth)} ns` : "unrecorded width"}`;
   const guess = output.detectorByCounts ? `; it has as many sensors as ${output.detectorByCounts}` : "";
   return [
-    ["written by", output.writer],
+    ["written by", output.city ? `${output.writer}, city ${output.city}` : output.writer],
     ["events", `${output.events}, in ${counted(output.buffers, "buffer")}`],
     ["detector", output.detector ?? `not recorded${guess}`],
     ["run", String(output.runNumber ?? "not recorded")],
     ["PMTs", plane(output.pmt)],
     ["SiPMs", plane(output.sipm)],
     ...output.filters.map(({ name, passed, failed }): Line => [name, `${passed} passed, ${failed} failed`]),
-    ...(output.modelTables.length > 0 ? [["tables", modelNotice(output.modelTables)] satisfies Line] : []),
+    ...output.warnings.map((warning): Line => ["note", warning]),
   ];
+}
+
+function peaksLine([kind, { peaks, buffers, charge }]: [string, PeaksDescription]): Line {
+  const found = `${peaks} in ${counted(buffers, "buffer")}, of ${span(charge, "pe")}`;
+  return [`${kind.toUpperCase()} peaks`, peaks > 0 ? found : "none"];
 }
 
 function hitsLines({
@@ -78,13 +82,29 @@ function tableLines({ kind, rows, channels, axes, light }: TableDescription): Li
 
 const HEADLINES = {
   output: "waveforms",
+  pmaps: "PMaps",
+  raw: "raw waveforms",
   hits: "hits",
   table: "a light table",
-  unknown: "no waveforms, hits or light table",
+  unknown: "no waveforms, PMaps, hits or light table",
 };
 
-export function formatDescription({ path, bytes, kind, output, hits, table, nodes }: Description): string {
-  const facts = [output && outputLines(output), hits && hitsLines(hits), table && tableLines(table)];
+export function formatDescription({
+  path,
+  bytes,
+  kind,
+  output,
+  peaks,
+  hits,
+  table,
+  nodes,
+}: Description): string {
+  const facts = [
+    output && outputLines(output),
+    peaks && Object.entries(peaks).map(peaksLine),
+    hits && hitsLines(hits),
+    table && tableLines(table),
+  ];
   const settings = output?.configuration ?? table?.parameters;
   const settingLines = settings && aligned(Object.entries(settings), "  ");
   const nodeLines = nodes.map(({ path: node, shape, element, columns, storedBytes }) => [
@@ -102,6 +122,11 @@ export function formatDescription({ path, bytes, kind, output, hits, table, node
     ...(settingLines
       ? ["", `configuration${settingLines.length > 0 ? "" : ": none recorded"}`, ...settingLines]
       : []),
+    ...Object.entries(output?.earlierCities ?? {}).flatMap(([city, rows]) => [
+      "",
+      ...aligned([[`configuration of ${city}`]]),
+      ...aligned(Object.entries(rows), "  "),
+    ]),
     ...(nodes.length > 0 ? ["", "nodes", ...aligned(nodeLines, "  ")] : []),
   ].join("\n");
 }

@@ -6,17 +6,23 @@ import { type Range, rangeOf, total } from "./numbers.js";
 
 const AXES = ["x", "y", "z", "time"] as const;
 
+/** A file's true hits. */
 export interface HitsDescription {
+  /** Which of nexus's layouts they are in, or CSV. */
   readonly layout: string;
+  /** How many there are. */
   readonly hits: number;
-  /** Those with at least one hit. */
+  /** The events with at least one hit. */
   readonly events: number;
+  /** The span of those events' ids. */
   readonly eventIds: Range | null;
   /** Hits in each volume. */
   readonly labels: Record<string, number>;
-  /** Each event's energy in ACTIVE. */
+  /** Each event's energy in ACTIVE, in MeV. */
   readonly activeEnergy: { readonly range: Range; readonly mean: number } | null;
-  readonly ranges: Record<(typeof AXES)[number], Range | null>;
+  /** The spans of the hits' places in mm, and of their times in ns. */
+  readonly ranges: Record<"x" | "y" | "z" | "time", Range | null>;
+  /** The rows of `/MC/particles`. */
   readonly particles: number;
 }
 
@@ -41,7 +47,7 @@ export class HitCensus {
     const range = rangeOf(energies);
     return {
       layout,
-      hits: total(this.#labels.values()),
+      hits: total([...this.#labels.values()]),
       events: energies.length,
       eventIds: rangeOf(this.#ids) ?? null,
       labels: Object.fromEntries(this.#labels),

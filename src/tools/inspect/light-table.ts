@@ -4,6 +4,7 @@ import { addon, native } from "../../addon/addon.js";
 import { Rows, type StoredFile } from "../../files/stored-file.js";
 import { InputError } from "../../libraries/errors.js";
 
+/** The PMTs' light from S1 or from S2, or the SiPMs' point spread function. */
 export type TableKind = "S1" | "S2" | "PSF";
 
 export interface StoredTable {

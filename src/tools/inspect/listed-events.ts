@@ -1,5 +1,6 @@
 // An output's events, each reduced to what choosing and pairing them needs.
 import type { Hits } from "../../data/frames.js";
+import type { FileInfo } from "../../files/file-info.js";
 import { readTruth } from "../../files/read-events.js";
 
 /** What one event's hits add up to. */
@@ -15,14 +16,39 @@ export interface Deposit {
 export interface ListedEvent {
   readonly id: number;
   readonly position: number;
+  /** That of its first buffer. */
+  readonly number: number;
   /** None if the file has no hits for it. */
   readonly deposit: Deposit | undefined;
 }
 
-export async function listEvents(path: string, signal?: AbortSignal): Promise<ListedEvent[]> {
+/** How far a tool has come. */
+export interface Progress {
+  /** How many are done. */
+  readonly done: number;
+  /** How many there are. */
+  readonly total: number;
+  /** What is counted, such as `events compared`. A tool counts several things in turn. */
+  readonly things: string;
+}
+
+/** For work that can take long. */
+export interface ProgressOptions {
+  /** Called after each event that is read. */
+  readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Stops the work, which then fails with the signal's reason and writes nothing. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export async function listEvents(
+  file: FileInfo,
+  { signal, onProgress }: ProgressOptions,
+): Promise<ListedEvent[]> {
   const events: ListedEvent[] = [];
-  for await (const { id, position, truth } of readTruth(path, { signal })) {
-    events.push({ id, position, deposit: truth.hits.numRows > 0 ? depositOf(truth.hits) : undefined });
+  for await (const { id, position, buffers, truth } of readTruth(file.path, { signal })) {
+    const deposit = truth.hits.numRows > 0 ? depositOf(truth.hits) : undefined;
+    events.push({ id, position, number: buffers[0]?.number ?? id, deposit });
+    onProgress?.({ done: events.length, total: file.events, things: "events listed" });
   }
   return events;
 }

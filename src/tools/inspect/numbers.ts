@@ -1,9 +1,14 @@
+/** The least and the most. */
 export type Range = [low: number, high: number];
 
-export function total(values: Iterable<number>): number {
+export function total(values: ArrayLike<number>): number {
   let sum = 0;
-  for (const value of values) sum += value;
+  for (let at = 0; at < values.length; at++) sum += values[at] ?? 0;
   return sum;
+}
+
+export function increase(sums: Float64Array, at: number, amount: number): void {
+  sums[at] = (sums[at] ?? 0) + amount;
 }
 
 /** The span of the finite values, if there are any. */

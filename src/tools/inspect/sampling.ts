@@ -1,13 +1,15 @@
 // The bin widths of an output, which older ones do not record.
-
-import type { OutputInfo } from "../../files/read-output.js";
 import { ConfigError } from "../../libraries/errors.js";
+import type { Time } from "../../libraries/units/index.js";
 import { rounded } from "./numbers.js";
+import type { Output } from "./output.js";
 
-/** In ns. They win over the file's own. */
+/** These supply the bin widths that an output does not record. */
 export interface SamplingOptions {
-  readonly pmtWidth?: number | undefined;
-  readonly sipmWidth?: number | undefined;
+  /** The PMTs' bin width, in ns. */
+  readonly pmtWidth?: Time | undefined;
+  /** The SiPMs' bin width, in ns. In waveforms both planes cover the same time, so one width gives the other. */
+  readonly sipmWidth?: Time | undefined;
 }
 
 export interface Sampling {
@@ -17,14 +19,24 @@ export interface Sampling {
   readonly assumption?: string;
 }
 
-export function recordedSampling({ recordedWidths }: OutputInfo): SamplingOptions {
-  return { pmtWidth: recordedWidths.pmt, sipmWidth: recordedWidths.sipm };
-}
+const USUAL = { pmtWidth: 25, sipmWidth: 1000 };
 
-/** Both planes cover the same length of time, so that one width gives the other. */
-export function samplingOf(output: OutputInfo, given: SamplingOptions = {}): Sampling {
-  const { pmtWidth, sipmWidth } = (given.pmtWidth ?? given.sipmWidth) ? given : recordedSampling(output);
-  const { pmt, sipm, path } = output;
+/** What is given wins over what is recorded. */
+export function samplingOf({ pmt, sipm, path }: Output, given: SamplingOptions = {}): Sampling {
+  const recorded = { pmtWidth: pmt.binWidth, sipmWidth: sipm.binWidth };
+  const assumed = (widths: Sampling): Sampling => ({
+    ...widths,
+    assumption:
+      `The bin widths are not recorded. SiPM bins are assumed to be ${rounded(widths.sipmWidth / 1000)} µs, ` +
+      `and PMT bins ${rounded(widths.pmtWidth)} ns; --pmt-width or --sipm-width corrects that.`,
+  });
+  if (pmt.samples === undefined || sipm.samples === undefined) {
+    const { pmtWidth = recorded.pmtWidth, sipmWidth = recorded.sipmWidth } = given;
+    if (pmtWidth && sipmWidth) return { pmtWidth, sipmWidth };
+    return assumed({ pmtWidth: pmtWidth ?? USUAL.pmtWidth, sipmWidth: sipmWidth ?? USUAL.sipmWidth });
+  }
+
+  const { pmtWidth, sipmWidth } = (given.pmtWidth ?? given.sipmWidth) ? given : recorded;
   const ratio = pmt.samples / sipm.samples;
   if (pmtWidth && sipmWidth) {
     if (Math.abs(pmtWidth * pmt.samples - sipmWidth * sipm.samples) <= Math.max(pmtWidth, sipmWidth)) {
@@ -37,11 +49,5 @@ export function samplingOf(output: OutputInfo, given: SamplingOptions = {}): Sam
   }
   if (pmtWidth) return { pmtWidth, sipmWidth: pmtWidth * ratio };
   if (sipmWidth) return { pmtWidth: sipmWidth / ratio, sipmWidth };
-  return {
-    pmtWidth: pmt.binWidth,
-    sipmWidth: sipm.binWidth,
-    assumption:
-      "The bin widths are not recorded. SiPM bins are assumed to be 1 µs, which makes PMT bins " +
-      `${rounded(pmt.binWidth)} ns; --pmt-width or --sipm-width corrects that.`,
-  };
+  return assumed({ pmtWidth: USUAL.sipmWidth / ratio, sipmWidth: USUAL.sipmWidth });
 }

@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { detsim } from "../../support/cli.js";
 import { scratchFolder } from "../../support/data.js";
 import { tableDigests } from "../../support/pmaps.js";
+import { dataOfPage } from "../display/outputs.js";
 
 const scratch = scratchFolder();
 const freshFolder = () => mkdtempSync(join(scratch, "case-"));
@@ -30,6 +31,13 @@ test("the demo needs no file, and says that its tables are models", async () => 
   expect(stdout).toMatch(/43 in, 43 out/);
   expect(readdirSync(join(cwd, "demo")).sort()).toEqual(FILES);
   expect(readFileSync(join(cwd, "demo/demo.html"), "utf8")).toMatch(/^<!doctype html>/i);
+  const { kind, buffers, warnings } = dataOfPage(join(cwd, "demo/demo.html"));
+  expect([kind, buffers.length, buffers[0].peaks.map((peak) => peak.kind)]).toEqual([
+    "pmaps",
+    43,
+    ["S1", "S2"],
+  ]);
+  expect(warnings.join()).toMatch(/model light tables.*modelled constants/);
 
   const [track, decay] = await Promise.all(
     [0, 3].map((at) => readWaveforms(join(cwd, "demo/demo-waveforms.h5"), at)),

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
+  type CompareOptions,
   type ConfigOverrides,
+  compareFiles,
   type Hits,
   InputError,
   loadConfig,
@@ -13,7 +15,6 @@ import {
 } from "detsim";
 import { eV, keV, mmPerMus, mmPerSqrtCm, ms, ns } from "detsim/units";
 import { beforeAll, describe, expect, test } from "vitest";
-import { type CompareOptions, compareOutputs } from "../../../src/tools/compare/compare.js";
 import { detsim } from "../../support/cli.js";
 import { data, describeWithData, scratchFolder } from "../../support/data.js";
 import { dataOfPage, generated, hitsOf, outputOf, smallConfig } from "../display/outputs.js";
@@ -26,7 +27,7 @@ const other = (hits: Hits | Hits[], overrides: ConfigOverrides = {}) =>
 
 /** Rarer false alarms than usual, so that no test here depends on its seed's luck. */
 async function compared(a: string, b: string, options: CompareOptions = {}) {
-  const { report } = await compareOutputs(a, b, { falseAlarms: 1e-3, ...options });
+  const report = await compareFiles(a, b, { falseAlarms: 1e-3, ...options });
   const differing = report.tests.flatMap(({ name, result }) => (result === "differs" ? name : []));
   return { ...report, differing, of: (wanted: string) => report.tests.find(({ name }) => name === wanted) };
 }
@@ -159,8 +160,8 @@ describe("compare", () => {
       [hits, /this is a file of hits/],
     ] as const;
     for (const [path, message] of refusals) {
-      await expect(compareOutputs(base, path)).rejects.toThrow(message);
-      await expect(compareOutputs(base, path)).rejects.toBeInstanceOf(InputError);
+      await expect(compareFiles(base, path)).rejects.toThrow(message);
+      await expect(compareFiles(base, path)).rejects.toBeInstanceOf(InputError);
     }
   });
 });

@@ -1,28 +1,53 @@
 // How often `compare` says "differ", over many pairs of seeds. COMPARE_SCALE=25 runs that many times more
 // pairs and prints the rates, which docs/seeing.md quotes.
-import { type ConfigInput, type Hits, loadConfig, loadDetector, modelConfig, simulate } from "detsim";
+import {
+  type ConfigInput,
+  type Hits,
+  loadConfig,
+  loadDetector,
+  modelConfig,
+  modelDiomiraConfig,
+  modelHypathiaConfig,
+  simulate,
+} from "detsim";
 import { eV } from "detsim/units";
 import { describe, expect, test } from "vitest";
 import { readWaveforms } from "../../../src/files/read-output.js";
 import { Evidence } from "../../../src/tools/compare/evidence.js";
 import { ionisationOf } from "../../../src/tools/compare/ionisation.js";
 import { measure } from "../../../src/tools/compare/measure.js";
+import { pmapLight } from "../../../src/tools/inspect/light/pmaps.js";
+import { rawLight } from "../../../src/tools/inspect/light/raw.js";
+import { trueLight } from "../../../src/tools/inspect/light/true.js";
+import { shortBuffers } from "../../cities/diomira/support.js";
 import { data, describeWithData } from "../../support/data.js";
-import { generated, smallConfig } from "../display/outputs.js";
+import { generated, nearTheGate, smallConfig } from "../display/outputs.js";
 
 const SCALE = Number(process.env.COMPARE_SCALE ?? 1);
 const timeout = 120_000 * SCALE;
 
-async function measured(config: ConfigInput, seed: number, hits?: Hits) {
-  const { sipms } = await loadDetector(config.detector_db);
-  const sampling = { pmtWidth: config.buffer_params.pmt_width, sipmWidth: config.buffer_params.sipm_width };
+async function measured(config: ConfigInput, seed: number, hits?: Hits, joined = {}) {
+  const { pmts, sipms } = await loadDetector(config.detector_db);
+  const kind = "hypathia" in joined ? "pmaps" : "diomira" in joined ? "raw" : "output";
+  const light = { output: trueLight, pmaps: pmapLight, raw: rawLight }[kind];
+  const scene = {
+    pmtWidth: kind === "output" ? config.buffer_params.pmt_width : 25,
+    sipmWidth: config.buffer_params.sipm_width,
+    pmts: pmts.numRows,
+    sipms: sipms.numRows,
+    pmtPlaces: new Map(Array.from(pmts.sensor_id, (id, at) => [id, at])),
+  };
   const events = [];
-  for await (const { buffers, truth } of simulate(config, { seed, hits })) {
+  for await (const { buffers, truth } of simulate({ ...config, seed }, { hits, ...joined })) {
     const active = [...truth.hits].filter(({ label }) => label === "ACTIVE");
     const energy = active.reduce((sum, hit) => sum + hit.energy, 0);
     const energyDepth = active.reduce((sum, hit) => sum + hit.energy * hit.z, 0);
     events.push({
-      ...measure(buffers, sampling, sipms),
+      kind,
+      ...measure(
+        buffers.map((buffer) => light(buffer, scene, "")),
+        sipms,
+      ),
       ionisation: ionisationOf({ energy, energyDepth }, config.physics_params),
     });
   }
@@ -38,8 +63,8 @@ async function rates(name: string, pairs: number, runA: Run, runB = runA) {
   for (let pair = 0; pair < count; pair++) {
     const [a, b] = [await runA(2 * pair), await runB(2 * pair + 1)];
     expect(b.length).toBe(a.length);
-    const evidence = new Evidence(a[0].perPmt.length, a[0].perSipm.length);
-    for (const [at, event] of a.entries()) evidence.add(event, b[at], b[at].ionisation);
+    const evidence = new Evidence(b[0].kind, { pmts: a[0].perPmt.length, sipms: a[0].perSipm.length });
+    for (const [at, event] of a.entries()) evidence.add(at, event, b[at], b[at].ionisation);
     const differing = (falseAlarms?: number) =>
       evidence.judge({ falseAlarms }).filter(({ result }) => result === "differs");
     for (const found of differing()) alarms.byTest[found.name] = (alarms.byTest[found.name] ?? 0) + 1;
@@ -87,6 +112,24 @@ describe("two runs of one model", { timeout }, () => {
   });
 });
 
+describe.each([
+  ["PMaps", 8, modelConfig("new"), (seed) => ({ hypathia: modelHypathiaConfig("new", { seed }) })],
+  ["raw waveforms", 4, shortBuffers(), (seed) => ({ diomira: modelDiomiraConfig("new", { seed }) })],
+])("two files of %s of ten krypton events", { timeout }, (name, pairs, config, joined) => {
+  test("rarely differ, if they come from the same hits", async () => {
+    const hits = await nearTheGate(10);
+    expectCalibrated(
+      await rates(`${name}, same hits`, pairs, (seed) => measured(config, seed, hits, joined(seed))),
+    );
+  });
+
+  test("rarely differ, if they come from the same waveforms", async () => {
+    const hits = await nearTheGate(10);
+    const run = (seed) => measured(config, seed >> 1, hits, joined(seed));
+    expectCalibrated(await rates(`${name}, same waveforms`, pairs, run));
+  });
+});
+
 describeWithData("two runs of real hits and tables", () => {
   test.each([
     ["ten 2.5 MeV tracks", "next100/detsim.conf", "hits/next100_e2500keV.h5", 4],
@@ -109,8 +152,7 @@ describeWithData("IC's production of ten krypton events, against our runs of its
   const production: Run = () => {
     const read = async (position: number) => ({
       ...measure(
-        [await readWaveforms(path, position)],
-        { pmtWidth: 1, sipmWidth: 1000 },
+        [trueLight(await readWaveforms(path, position), { pmtWidth: 1, sipmWidth: 1000 })],
         (await loadDetector("new")).sipms,
       ),
       ionisation: undefined,

@@ -1,7 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { testShift } from "../../../src/tools/compare/paired.js";
 import { Sharing } from "../../../src/tools/compare/sharing.js";
-import { chiSquareTail, coinTail, normalTail, studentTail } from "../../../src/tools/compare/tails.js";
+import {
+  binomialTail,
+  chiSquareTail,
+  coinTail,
+  normalTail,
+  studentTail,
+} from "../../../src/tools/compare/tails.js";
 
 // The expected values are SciPy's.
 test.each([
@@ -9,11 +15,13 @@ test.each([
   ["t 4.8, 9", studentTail(-4.8, 9), 0.0009737199774594325, 8],
   ["t 0.3, 49", studentTail(0.3, 49), 0.7654461897840288, 8],
   ["t 12, 2000", studentTail(12, 2000), 4.3657024952174695e-32, 8],
-  ["z 3.5", normalTail(3.5), 0.00046525815807105003, 3],
-  ["χ² 3, 1", chiSquareTail(3, 1), 0.08326451666355042, 3],
-  ["χ² 30, 9", chiSquareTail(30, 9), 0.00043872177097947936, 3],
-  ["χ² 110, 110", chiSquareTail(110, 110), 0.4820671404494201, 3],
-  ["χ² of a million degrees", chiSquareTail(1_005_000, 1e6), 0.00020767800946702958, 2],
+  ["z 3.5", normalTail(3.5), 0.00046525815807105003, 5],
+  ["χ² 3, 1", chiSquareTail(3, 1), 0.08326451666355042, 5],
+  ["χ² 30, 9", chiSquareTail(30, 9), 0.00043872177097947936, 5],
+  ["χ² 110, 110", chiSquareTail(110, 110), 0.4820671404494201, 5],
+  ["χ² 4400, 4400", chiSquareTail(4400, 4400), 0.4971648335155671, 5],
+  ["7 of 10 at 10%", binomialTail(7, 10, 0.1), 9.1216e-6, 8],
+  ["χ² of a million degrees", chiSquareTail(1_005_000, 1e6), 0.00020767800946702958, 5],
   ["coin 0, 12", coinTail(0, 12), 0.00048828125, 8],
   ["coin 60, 40", coinTail(60, 40), 0.05688793364098089, 8],
   ["coin 5, 5", coinTail(5, 5), 1, 8],
@@ -25,7 +33,7 @@ test.each([
 describe("a shift between pairs", () => {
   const pairs = (...differences: number[]) =>
     differences.map((difference) => ({ a: 100, b: 100 + difference, spread: 1 }));
-  const [plain, predicted] = [false, true].map((flag) => ({ predicted: flag, relative: true }));
+  const [plain, predicted] = [false, true].map((flag) => ({ trust: flag ? 40 : 0, relative: true }));
 
   test("is Student's paired test where no spread is predicted", () => {
     const found = testShift(pairs(1, 2, 4, -1, 3), plain);

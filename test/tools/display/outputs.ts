@@ -1,7 +1,17 @@
 // Small outputs of generated events, for the tests of show, inspect and compare.
 import { readFileSync } from "node:fs";
-import { type ConfigOverrides, generateHits, Hits, modelConfig, run, writeHits } from "detsim";
+import {
+  type ConfigOverrides,
+  generateHits,
+  Hits,
+  modelConfig,
+  modelDiomiraConfig,
+  modelHypathiaConfig,
+  run,
+  writeHits,
+} from "detsim";
 import { keV, mus, ns } from "detsim/units";
+import { shortBuffers } from "../../cities/diomira/support.js";
 
 export async function generated(kind: "kr83m" | "track", events: number, seed = 1, firstEvent = 0) {
   const options = { detector: "new", events, seed, firstEvent } as const;
@@ -12,6 +22,35 @@ export async function generated(kind: "kr83m" | "track", events: number, seed = 
       : generateHits({ ...options, kind });
   for await (const frame of source) frames.push(frame);
   return frames[0].concat(...frames.slice(1));
+}
+
+/** Kr-83m events from 20 to 60 mm deep, whose light and its tail fit in a short buffer. */
+export async function nearTheGate(events: number) {
+  return (await generated("kr83m", events)).derive({ z: ["f64", ({ z }) => 20 + z / 14] });
+}
+
+/** PMaps or raw waveforms of these hits, from a joined run with modelled constants. */
+export async function joinedOutput(
+  kind: "pmaps" | "raw",
+  path: string,
+  hits: Hits,
+  first = {},
+  second = {},
+  options = {},
+) {
+  const own = { file_out: path, ...second };
+  await (kind === "pmaps"
+    ? run(modelConfig("new", { seed: 1, ...first }), {
+        hits,
+        hypathia: modelHypathiaConfig("new", own),
+        ...options,
+      })
+    : run(shortBuffers({ seed: 1, ...first }), {
+        hits,
+        diomira: modelDiomiraConfig("new", own),
+        ...options,
+      }));
+  return path;
 }
 
 /** Hits of 40 keV at (50, −30, 200) mm in ACTIVE, but for what is given. */

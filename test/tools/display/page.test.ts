@@ -1,9 +1,17 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { ConfigError, loadConfig, loadDetector, OutputError, readWaveforms, run } from "detsim";
+import {
+  ConfigError,
+  loadConfig,
+  loadDetector,
+  OutputError,
+  type PageOptions,
+  readWaveforms,
+  run,
+  writePage,
+} from "detsim";
 import { keV, ms } from "detsim/units";
 import { beforeAll, describe, expect, test } from "vitest";
-import { type EventPageOptions, writeEventPage, writePageOf } from "../../../src/tools/display/page.js";
 import { detsim } from "../../support/cli.js";
 import { typeCheck } from "../../support/compiler.js";
 import { data, describeWithData, ROOT, scratchFolder } from "../../support/data.js";
@@ -14,8 +22,8 @@ const page = join(folder, "page.html");
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const eventsOn = ({ buffers }: { buffers: { event: number }[] }) => buffers.map(({ event }) => event);
 
-async function shown(path: string, options?: EventPageOptions) {
-  await writePageOf(path, page, options);
+async function shown(path: string, options?: PageOptions) {
+  await writePage(path, page, options);
   return dataOfPage(page);
 }
 
@@ -57,7 +65,7 @@ describe("the page of an output", () => {
     expect(eventsOn(await shown(many, { skip: 57, limit: 2 }))).toEqual([57, 58]);
     expect(eventsOn(await shown(many, { ids: [59, 4] }))).toEqual([4, 59]);
     await expect(shown(many, { ids: [60] })).rejects.toThrow(
-      /no waveforms of event 60; its ids run from 0 to 59/,
+      /does not have event 60; its ids run from 0 to 59/,
     );
     await expect(shown(many, { skip: 60 })).rejects.toBeInstanceOf(ConfigError);
   });
@@ -95,27 +103,27 @@ describe("the page of an output", () => {
       -sipms.x[0],
       [expect.stringMatching(/other sensor positions/)],
     ]);
-    await expect(writeEventPage(many, mirrored, { detector: mirrored })).rejects.toBeInstanceOf(OutputError);
+    await expect(writePage(many, mirrored, { detector: mirrored })).rejects.toBeInstanceOf(OutputError);
     await expect(shown(many, { detector: "next100" })).rejects.toThrow(/has 12 PMTs .* but next100 has 60/);
     rmSync(mirrored);
   });
 
   test("is not written over its output, nor after an abort", async () => {
-    await expect(writeEventPage(many, many)).rejects.toBeInstanceOf(OutputError);
+    await expect(writePage(many, many)).rejects.toBeInstanceOf(OutputError);
     writeFileSync(page, "older");
-    await expect(writeEventPage(many, page, { signal: AbortSignal.abort() })).rejects.toThrow(/abort/);
+    await expect(writePage(many, page, { signal: AbortSignal.abort() })).rejects.toThrow(/abort/);
     expect(readFileSync(page, "utf8")).toBe("older");
   });
 
   test("carries the licences of the code in it", async () => {
-    await writeEventPage(many, page, { limit: 1 });
+    await writePage(many, page, { limit: 1 });
     expect(readFileSync(page, "utf8")).toMatch(/@observablehq\/plot\nCopyright.*\nd3-scale\nCopyright/s);
   });
 
   test("comes from the command and from the built library alike", async () => {
     const { status, stdout } = detsim(["show", many, "--ids", "3,5", "--ids", "7"], { cwd: folder });
     expect([status, stdout]).toEqual([0, expect.stringMatching(/^many.html: 3 of the file's 60 events/)]);
-    await require(join(ROOT, "dist/tools/display/page.js")).writeEventPage(many, page, { ids: [3, 5, 7] });
+    await require(join(ROOT, "dist/index.js")).writePage(many, page, { ids: [3, 5, 7] });
     expect(readFileSync(page, "utf8")).toBe(readFileSync(join(folder, "many.html"), "utf8"));
     for (const args of [[`${many}.hits-0.h5`], [many, "--limit", "0"], [many, "--pmt-width", "25ns"]]) {
       expect(detsim(["show", ...args], { cwd: folder }).status).toBe(2);

@@ -1,10 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, Waveforms, writeHits } from "detsim";
+import { describeFile, InputError, Waveforms, writeHits } from "detsim";
 import { keV, ms } from "detsim/units";
 import { describe, expect, test } from "vitest";
-import { describeFile } from "../../../src/tools/inspect/describe.js";
-import { findPulses, pulseOf, summedTrace } from "../../../src/tools/inspect/pulses.js";
+import { pulseOf, splitPulses, summedTrace } from "../../../src/tools/inspect/pulses.js";
 import { detsim } from "../../support/cli.js";
 import { data, describeWithData, scratchFolder } from "../../support/data.js";
 import { hitsOf, outputOf } from "../display/outputs.js";
@@ -122,24 +121,29 @@ describe("pulses", () => {
       [3, 1, 1, 4],
     ].map((list) => Uint32Array.from(list));
     const summed = summedTrace(new Waveforms({ bins: 1000, offsets, litBins, values }));
-    expect(summed).toEqual({ bins: [10, 11, 500], counts: [3, 1, 5] });
-    expect(findPulses(summed, 100, undefined)).toMatchObject({
+    expect(summed).toEqual({ bins: Float64Array.of(10, 11, 500), counts: Float64Array.of(3, 1, 5) });
+    expect(splitPulses(summed, 100, undefined)).toMatchObject({
       s1: { start: 1000, stop: 1200, charge: 4, mean: 1075 },
       s2: { start: 50_000, charge: 5, rms: 0 },
     });
   });
 
   test("have a wide S1 if it is faint, as when krypton's second transition is late", () => {
-    expect(findPulses({ bins: [10, 22, 500], counts: [7, 3, 900] }, 100, undefined).s1?.charge).toBe(10);
+    expect(splitPulses({ bins: [10, 22, 500], counts: [7, 3, 900] }, 100, undefined).s1?.charge).toBe(10);
+  });
+
+  test("have an S1 that lights a SiPM, if it is both narrow and faint", () => {
+    const light = { bins: [10, 500], counts: [7, 900] };
+    expect(splitPulses(light, 100, pulseOf(trace(1, 50), 1000)).s1?.charge).toBe(7);
   });
 
   test("have no S1 if the first light is wide and bright, or lights the SiPMs", () => {
-    expect(findPulses(trace(10, 20, 30, 500), 100, undefined)).toMatchObject({
+    expect(splitPulses(trace(10, 20, 30, 500), 100, undefined)).toMatchObject({
       s1: undefined,
       s2: { charge: 8 },
     });
-    expect(findPulses(trace(10, 500), 100, pulseOf(trace(1), 1000)).s1).toBeUndefined();
-    expect(findPulses(trace(), 100, undefined)).toEqual({ s1: undefined, s2: undefined });
+    expect(splitPulses(trace(10, 500), 100, pulseOf(trace(1), 1000)).s1).toBeUndefined();
+    expect(splitPulses(trace(), 100, undefined)).toEqual({ s1: undefined, s2: undefined });
   });
 });
 

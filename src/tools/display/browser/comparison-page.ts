@@ -1,7 +1,7 @@
 // The page of a comparison: the verdict, each test, and the two outputs over one another.
 import * as Plot from "@observablehq/plot";
 import type { ComparisonPage, Overlay } from "../data.js";
-import { card, element, tableRow } from "./dom.js";
+import { caption, card, element, tableRow } from "./dom.js";
 import { BLUE, chart, countAxis, Figure, floor, INK, largest, outline, VERMILION } from "./figure.js";
 
 function overlayCard({ title, x, y, a, b, pairs }: Overlay): HTMLElement {
@@ -42,7 +42,7 @@ export function showComparisonPage(page: ComparisonPage, main: HTMLElement): voi
   const table = (...content: Node[]) => element("div", "scrolls", element("table", "", ...content));
   main.append(
     element("p", `span-12 verdict ${page.agree ? "" : "differs"}`, page.verdict),
-    card("Tests", "span-12 tests", keys, table(tableRow(page.header, "th"), ...rows)),
+    card("Tests", "span-12 tests", keys, table(tableRow(page.header, "th"), ...rows), caption(page.rule)),
     ...page.overlays.map(overlayCard),
   );
   if (page.settings.length > 0) {

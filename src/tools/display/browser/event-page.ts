@@ -4,7 +4,9 @@ import { total } from "../../inspect/numbers.js";
 import type { BufferData, EventPage } from "../data.js";
 import { button, caption, card, element, formatted, menu, settingsCard, tableRow } from "./dom.js";
 import { BLUE, barsOf, chart, countAxis, Figure, floor, largest } from "./figure.js";
+import { PeaksCard } from "./peaks.js";
 import { drawPmtPlane } from "./pmt-plane.js";
+import { RawPmtCards } from "./raw-pmt.js";
 import { SipmCards } from "./sipm-plane.js";
 import { WaveformCard } from "./waveform.js";
 
@@ -12,14 +14,14 @@ function nameOf({ event, part: [part, parts] }: BufferData): string {
   return parts > 1 ? `Event ${event}, buffer ${part} of ${parts}` : `Event ${event}`;
 }
 
-function figuresOf({ energy, s1, s2, sipm, number }: BufferData): HTMLElement[] {
+function figuresOf({ energy, s1, s2, sipm, number, kept }: BufferData, unit: string): HTMLElement[] {
   const figures: [name: string, value: number | undefined, unit: string][] = [
     ["True energy", energy, "keV"],
-    ["S1", s1?.charge, "pe"],
-    ["S2", s2?.charge, "pe"],
+    ["S1", s1?.charge, unit],
+    ["S2", s2?.charge, unit],
     ["Drift time", s1 && s2 && s2.mean - s1.start, "µs"],
     ["S2 width, rms", s2?.rms, "µs"],
-    ["SiPM charge", total(sipm.counts), "pe"],
+    ["SiPM charge", total(sipm.counts), unit],
   ];
   const entry = (name: string, ...value: (Node | string)[]) =>
     element("div", "", element("dt", "", name), element("dd", "", ...value));
@@ -29,6 +31,7 @@ function figuresOf({ energy, s1, s2, sipm, number }: BufferData): HTMLElement[] 
         ? entry(name, "–")
         : entry(name, formatted(value), element("small", "", ` ${unit}`)),
     ),
+    ...(kept ? [entry("SiPMs kept", String(kept.length))] : []),
     entry("Buffer number", String(number)),
   ];
 }
@@ -41,7 +44,9 @@ function showEvents(page: EventPage, first: BufferData, main: HTMLElement): void
     button("→", () => go(1), "Next event"),
   ];
   const figures = element("dl", "figures");
-  const waveform = new WaveformCard(page.pmts, buffer);
+  const waveform = new WaveformCard(page, buffer);
+  const peaks = page.kind === "pmaps" ? new PeaksCard((peak) => waveform.zoomTo(peak)) : undefined;
+  const raw = first.rawPmt && new RawPmtCards(page.pmts, first.rawPmt.isRestored);
   const sipms = new SipmCards(page, (slice) => waveform.mark(slice));
   const pmts = new Figure((width) => drawPmtPlane(width, page, buffer));
 
@@ -50,8 +55,10 @@ function showEvents(page: EventPage, first: BufferData, main: HTMLElement): void
     buffer = page.buffers[choice.selectedIndex] ?? first;
     previous.disabled = choice.selectedIndex === 0;
     next.disabled = choice.selectedIndex === page.buffers.length - 1;
-    figures.replaceChildren(...figuresOf(buffer));
+    figures.replaceChildren(...figuresOf(buffer, page.unit));
     waveform.show(buffer);
+    peaks?.show(buffer);
+    raw?.show(buffer);
     sipms.show(buffer);
     pmts.draw();
   }
@@ -70,7 +77,9 @@ function showEvents(page: EventPage, first: BufferData, main: HTMLElement): void
   );
   main.append(
     element("nav", "card span-12", stepper, figures),
+    ...(raw?.nodes ?? []),
     waveform.node,
+    ...(peaks ? [peaks.node] : []),
     ...sipms.nodes,
     card(page.placed ? "PMT plane" : "PMTs, in the order of the file", "span-3", [], pmts.node),
   );
@@ -125,6 +134,7 @@ export function showEventPage(page: EventPage, main: HTMLElement): void {
     ...page.spectra.map(spectrumCard),
     filtersCard(page),
     settingsCard("Configuration", page.configuration),
+    ...page.earlierCities.map(([city, settings]) => settingsCard(`Configuration of ${city}`, settings)),
   );
   if (page.generator.length > 0) main.append(settingsCard("How the hits were made", page.generator));
 }

@@ -19,7 +19,7 @@ import { sensorsOf, spacingOf, squareAround } from "./planes.js";
 
 export function drawPmtPlane(
   width: number,
-  { pmts, placed }: EventPage,
+  { pmts, placed, unit }: EventPage,
   { perPmt, hits }: BufferData,
 ): Node[] {
   const sensors = sensorsOf(pmts).map((sensor) => ({ ...sensor, charge: perPmt[sensor.at] ?? 0 }));
@@ -33,7 +33,7 @@ export function drawPmtPlane(
     domain: [least < most ? least : 0, most || 1],
   } as const;
   const r = (0.42 * spacing * sideOf(width)) / (x[1] - x[0]);
-  const title = ({ id, charge }: (typeof sensors)[number]) => `PMT ${id}\n${formatted(charge)} pe`;
+  const title = ({ id, charge }: (typeof sensors)[number]) => `PMT ${id}\n${formatted(charge)} ${unit}`;
   const plane = [
     Plot.dot(sensors, {
       x: "x",
@@ -57,8 +57,8 @@ export function drawPmtPlane(
   });
   return [
     squareMap(width, x, y, placed, { color, marks: plane }),
-    colourBar(width, color, "Charge (pe)"),
-    chart(width, 0.75 * width, { label: "PMT id" }, countAxis("Charge (pe)", largest(perPmt)), {
+    colourBar(width, color, `Charge (${unit})`),
+    chart(width, 0.75 * width, { label: "PMT id" }, countAxis(`Charge (${unit})`, largest(perPmt)), {
       color,
       marks: [floor(), bars],
     }),

@@ -19,6 +19,7 @@ import { forEachLit, sensorsOf, spacingOf, squareAround } from "./planes.js";
 
 const MOST_TIME_CELLS = 160;
 const PLAY_STEP_MS = 120;
+const KEPT = "#2fd6a3";
 
 interface Sample {
   readonly sensor: number;
@@ -32,6 +33,7 @@ export class SipmCards {
   readonly #pitch: number;
   #samples: Sample[] = [];
   #hits: readonly HitData[] = [];
+  #kept: ReadonlySet<number> | undefined;
   #near = squareAround([], 1);
   #playing: number | undefined;
 
@@ -57,16 +59,21 @@ export class SipmCards {
     this.#track.label.classList.add("track-key");
     const timeline = element("div", "timeline", this.#allTimes.label, this.#play, this.#time, this.#readout);
     const title = page.placed ? "SiPM plane" : "SiPMs, in the order of the file";
-    const controls = [page.placed && this.#track.label, this.#wholePlane.label];
+    const controls = [
+      page.kind === "pmaps" && element("label", "kept-key", "Kept"),
+      page.placed && this.#track.label,
+      this.#wholePlane.label,
+    ];
     this.nodes = [card(title, "span-5", controls, this.#map.node, timeline)];
     if (page.placed) this.nodes.push(card("SiPMs along the drift", "span-4", [], this.#sides.node));
   }
 
-  show({ sipm, hits }: BufferData): void {
-    const { samples } = this.page.sipms;
+  show({ sipm, hits, kept }: BufferData): void {
+    const sensors = this.#sensors.length;
+    this.#kept = kept && new Set(kept);
     this.#samples = [];
     forEachLit(sipm, (at, count) =>
-      this.#samples.push({ sensor: Math.floor(at / samples), bin: at % samples, count }),
+      this.#samples.push({ sensor: at % sensors, bin: Math.floor(at / sensors), count }),
     );
     this.#hits = this.page.placed ? hits : [];
     const charges = this.#charges(undefined);
@@ -180,6 +187,7 @@ export class SipmCards {
 
   #drawMap(width: number): Node[] {
     const { x, y } = this.#view;
+    const { unit } = this.page;
     const charges = this.#charges(this.#bin);
     // One scale for all slices, so that they can be compared.
     const most = largest(this.#bin === undefined ? charges : this.#samples.map(({ count }) => count));
@@ -197,22 +205,35 @@ export class SipmCards {
       y2: (cell: Cell) => cell.y + half,
       clip: true,
     };
-    const title = ({ id, charge }: Cell) => `SiPM ${id}\n${formatted(charge)} pe`;
+    const title = ({ id, at, charge }: Cell) =>
+      `SiPM ${id}\n${this.#kept?.has(at) === false ? "not kept" : `${formatted(charge)} ${unit}`}`;
     const marks = [
       Plot.frame({ fill: NIGHT }),
       Plot.rect(
-        cells.filter(({ charge }) => charge === 0),
+        cells.filter(({ charge }) => charge <= 0),
         { ...square, fill: "#17152a" },
       ),
       Plot.rect(
         cells.filter(({ charge }) => charge > 0),
         { ...square, fill: "charge", ariaDescription: "lit SiPMs" },
       ),
+      Plot.rect(
+        cells.filter(({ at }) => this.#kept?.has(at)),
+        {
+          ...square,
+          stroke: KEPT,
+          strokeOpacity: 0.7,
+          strokeWidth: this.#wholePlane.input.checked ? 0.5 : 0.9,
+          ariaDescription: "kept SiPMs",
+        },
+      ),
       this.#trackMarks("x", "y", this.#wholePlane.input.checked ? 2 : 3.4, this.#slice),
       Plot.tip(cells, Plot.pointer({ x: "x", y: "y", title })),
     ];
     const label =
-      this.#bin === undefined ? "Charge (pe)" : `Charge (pe / ${formatted(this.page.sipms.binWidth)} µs)`;
+      this.#bin === undefined
+        ? `Charge (${unit})`
+        : `Charge (${unit} / ${formatted(this.page.sipms.binWidth)} µs)`;
     return [
       squareMap(width, x, y, this.page.placed, { color, r: { type: "identity" }, marks }),
       colourBar(width, color, label),
@@ -220,7 +241,12 @@ export class SipmCards {
   }
 
   #drawSides(width: number): Node | Node[] {
-    if (this.#samples.length === 0) return element("p", "empty", "The SiPMs saw no light in this buffer.");
+    if (this.#samples.length === 0)
+      return element(
+        "p",
+        "empty",
+        this.#kept ? "No SiPM is kept with any charge." : "The SiPMs saw no light in this buffer.",
+      );
     const { binWidth } = this.page.sipms;
     const [first, stop] = [Number(this.#time.min), Number(this.#time.max) + 1];
     const merged = Math.ceil((stop - first) / MOST_TIME_CELLS);
@@ -258,7 +284,7 @@ export class SipmCards {
     return [
       ...plots,
       this.#cursor,
-      colourBar(width, color, `Charge in a line of SiPMs (pe / ${formatted(step)} µs)`),
+      colourBar(width, color, `Charge in a line of SiPMs (${this.page.unit} / ${formatted(step)} µs)`),
     ];
   }
 

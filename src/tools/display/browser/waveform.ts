@@ -1,7 +1,7 @@
 // The summed PMT waveform: the whole buffer, S1, and a view that zooms.
 import * as Plot from "@observablehq/plot";
 import type { Range } from "../../inspect/numbers.js";
-import type { BufferData, PlaneData, PulseData } from "../data.js";
+import type { BufferData, EventPage, PulseData } from "../data.js";
 import { button, caption, card, element, formatted } from "./dom.js";
 import {
   BLUE,
@@ -20,6 +20,11 @@ import { forEachLit } from "./planes.js";
 
 const TIME = "Time in the buffer (µs)";
 const FEWEST_BINS = 8;
+const TITLES = {
+  output: "Summed PMT waveform",
+  pmaps: "Peaks in the sum over the PMTs",
+  raw: "Summed PMT waveform, ideal",
+};
 
 export class WaveformCard {
   readonly node: HTMLElement;
@@ -29,14 +34,14 @@ export class WaveformCard {
   readonly #overview = new Figure((width) => this.#drawOverview(width));
   readonly #s1 = new Figure((width) => this.#drawS1(width));
   readonly #detail = new Figure((width) => this.#drawDetail(width));
-  readonly #toS1 = button("S1", () => this.#zoom(this.#around(this.buffer.s1)));
-  readonly #toS2 = button("S2", () => this.#zoom(this.#around(this.buffer.s2)));
+  readonly #toS1 = button("S1", () => this.zoomTo(this.buffer.s1));
+  readonly #toS2 = button("S2", () => this.zoomTo(this.buffer.s2));
 
   constructor(
-    private readonly pmts: PlaneData,
+    private readonly page: EventPage,
     private buffer: BufferData,
   ) {
-    this.#whole = [0, pmts.samples * pmts.binWidth];
+    this.#whole = [0, page.length];
     const controls = [
       caption("Drag across a plot to zoom"),
       this.#toS1,
@@ -47,7 +52,7 @@ export class WaveformCard {
     ];
     this.#detail.node.classList.add("detail");
     const panels = element("div", "panels", this.#overview.node, this.#s1.node, this.#detail.node);
-    this.node = card("Summed PMT waveform", "span-12 waveform", controls, panels);
+    this.node = card(TITLES[page.kind], "span-12 waveform", controls, panels);
     this.#zoomByDragging(this.#overview, () => this.#whole);
     this.#zoomByDragging(this.#detail, () => this.#view);
   }
@@ -57,7 +62,11 @@ export class WaveformCard {
     this.#toS1.disabled = !buffer.s1;
     this.#toS2.disabled = !buffer.s2;
     this.#s1.draw();
-    this.#zoom(this.#around(buffer.s2));
+    this.zoomTo(buffer.s2);
+  }
+
+  zoomTo(pulse: PulseData | undefined): void {
+    this.#zoom(this.#around(pulse));
   }
 
   /** Marks the time that the SiPM map shows. */
@@ -69,12 +78,12 @@ export class WaveformCard {
 
   #around(pulse: PulseData | undefined): Range {
     if (!pulse) return this.#whole;
-    const margin = Math.max(0.08 * (pulse.stop - pulse.start), 2 * this.pmts.binWidth);
+    const margin = Math.max(0.08 * (pulse.stop - pulse.start), 2 * this.page.pmts.binWidth);
     return this.#clamped([pulse.start - margin, pulse.stop + margin]);
   }
 
   #clamped([from, to]: Range): Range {
-    const length = Math.min(this.#whole[1], Math.max(to - from, FEWEST_BINS * this.pmts.binWidth));
+    const length = Math.min(this.#whole[1], Math.max(to - from, FEWEST_BINS * this.page.pmts.binWidth));
     const start = Math.max(0, Math.min(this.#whole[1] - length, (from + to - length) / 2));
     return [start, start + length];
   }
@@ -93,7 +102,7 @@ export class WaveformCard {
 
   /** Sums samples in round numbers until a bin is wider than `pixels`, so that no light is hidden. */
   #binned([from, to]: Range, width: number, pixels: number) {
-    const { binWidth } = this.pmts;
+    const { binWidth } = this.page.pmts;
     const least = ((to - from) / binWidth / sideOf(width)) * pixels;
     const decade = 10 ** Math.floor(Math.log10(Math.max(1, least)));
     const merged = decade * ([1, 2, 4, 5].find((factor) => factor * decade >= least) ?? 10);
@@ -107,7 +116,7 @@ export class WaveformCard {
     const per = step < 1 ? `${formatted(step * 1000)} ns` : `${formatted(step)} µs`;
     return {
       histogram: { low: first * step, high: (first + counts.length) * step, counts },
-      axis: countAxis(`Charge (pe / ${per})`, largest(counts)),
+      axis: countAxis(`Charge (${this.page.unit} / ${per})`, largest(counts)),
     };
   }
 
@@ -126,10 +135,12 @@ export class WaveformCard {
         ? Plot.text([pulse[at]], { ...style, x: (time) => time, text: () => name })
         : null;
     };
-    return [label("S1", this.buffer.s1, VERMILION), label("S2", this.buffer.s2, BLUE)];
+    const { s1, s2, peaks } = this.buffer;
+    if (!peaks) return [label("S1", s1, VERMILION), label("S2", s2, BLUE)];
+    return peaks.map((peak) => label(peak.kind, peak, peak.kind === "S1" ? VERMILION : BLUE));
   }
 
-  /** S1 is drawn again over the rest, in its own colour. */
+  /** S1 has a colour of its own. */
   #light(histogram: { low: number; high: number; counts: number[] }): Plot.Markish[] {
     const { low, high, counts } = histogram;
     const { s1 } = this.buffer;
@@ -158,7 +169,12 @@ export class WaveformCard {
 
   #drawS1(width: number): Node {
     const { s1 } = this.buffer;
-    if (!s1) return element("p", "empty", "No S1 stands apart in this buffer.");
+    if (!s1)
+      return element(
+        "p",
+        "empty",
+        this.buffer.peaks ? "This buffer has no S1 peak." : "No S1 stands apart in this buffer.",
+      );
     const view = this.#around(s1);
     const { histogram, axis } = this.#binned(view, width, 3);
     const marks = [floor(), outline(histogram, VERMILION), this.#title("S1", VERMILION)];
