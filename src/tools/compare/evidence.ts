@@ -57,7 +57,9 @@ export class Evidence {
     // what the electron gives to all SiPMs.
     const sipmCharge = (a.quantities.sipmCharge + b.quantities.sipmCharge) / 2;
     this.sipms.add(a.perSipm, b.perSipm, 1 + (ionisation ? sipmCharge / ionisation.electrons : 1));
-    if (!this.#isCounted) this.#lookForBrightest(a.perSipm, b.perSipm);
+    // An S2 that one run missed altogether says nothing of the SiPMs' order.
+    if (!this.#isCounted && a.brightest.inSipms && b.brightest.inSipms)
+      this.#lookForBrightest(a.perSipm, b.perSipm);
   }
 
   #lookForBrightest(a: Float64Array, b: Float64Array): void {

@@ -20,8 +20,8 @@ export class RawPmtCards {
       ? ["Restored pulse", "The same samples, upright and without the undershoot"]
       : ["Ideal pulse", "The same PMT in /RD/pmtblr: no undershoot and no noise"];
     this.nodes = [
-      card("Raw PMT waveform", "span-6", [this.#name], this.#raw.node),
-      card(title, "span-6", [caption(meaning)], this.#pulse.node),
+      card("Raw PMT waveform", "span-6", [], this.#name, this.#raw.node),
+      card(title, "span-6", [], caption(meaning), this.#pulse.node),
     ];
   }
 
