@@ -89,6 +89,7 @@ fn every_way_of_storing_the_noise_gives_the_same() {
         "WITH RECURSIVE runs(n) AS (VALUES (-30000) UNION ALL SELECT n + 1 FROM runs WHERE n < -1)
         INSERT INTO SipmNoisePDF SELECT n, n, 1000, 0.1, 0.1 FROM runs;
         UPDATE SipmNoisePDF SET rowid = 100000 * rowid WHERE SensorID = 1001;
+        UPDATE SipmNoisePDF SET rowid = rowid << 40 WHERE SensorID = 1002;
         DELETE FROM SipmNoisePDF WHERE MinRun BETWEEN -9000 AND -5000;";
     for changes in [
         many_runs.to_owned(),

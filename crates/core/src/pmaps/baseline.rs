@@ -38,7 +38,10 @@ impl DarkLevels {
                 _ => chances.push((level, if hot { [0.0, chance] } else { [chance, 0.0] })),
             }
         }
-        chances.sort_by_key(|(_, [cold, hot])| (cold + hot).to_bits());
+        // Chances are multiples of 2⁻³², so the low bits are free for a place; whole numbers sort quickest.
+        let key = |(place, (_, [cold, hot])): (u64, &(i32, [f64; 2]))| (cold + hot).to_bits() | place;
+        let mut keys: Vec<u64> = (0..).zip(&chances).map(key).collect();
+        keys.sort_unstable();
         let mut rest = [0.0; 2];
         let level = |(level, chances): (i32, [f64; 2])| {
             let share = |kind: usize| {
@@ -47,7 +50,8 @@ impl DarkLevels {
             };
             Level { level, shares: [0, 1].map(share) }
         };
-        let mut levels: Box<[Level]> = chances.into_iter().map(level).collect();
+        let mut levels: Box<[Level]> =
+            keys.into_iter().map(|key| chances[usize::from(key as u16)]).map(level).collect();
         levels.reverse();
         Self { hot_chance: rest[1], cold_run: (1.0 / libm::log1p(-rest[1])).abs(), levels }
     }

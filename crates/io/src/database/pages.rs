@@ -29,12 +29,12 @@ pub(super) fn rows_of_run<const N: usize>(
     let leaves = pages.leaves(database.query_row(root, [table], |row| row.get(0)).ok()?)?;
     let pages_per_read = BYTES_PER_READ / pages.size;
     let scan = |leaves: &[u32]| {
-        let (mut pages, mut rows) = (Pages::open(path)?, Vec::new());
+        let (mut pages, mut unwanted, mut rows) = (Pages::open(path)?, None, Vec::new());
         let size = pages.size;
         let neighbours = leaves.chunk_by(|page, next| page.checked_add(1) == Some(*next));
         for some in neighbours.flat_map(|neighbours| neighbours.chunks(pages_per_read)) {
             for page in pages.read(some[0], some.len())?.chunks(size) {
-                layout.scan(page, run as f64, &mut rows)?;
+                layout.scan(page, run as f64, &mut unwanted, &mut rows)?;
             }
         }
         Some(rows)
@@ -117,38 +117,43 @@ impl<const N: usize> Layout<N> {
             .then_some(Self(places.try_into().ok()?))
     }
 
-    fn scan(&self, page: &[u8], run: f64, rows: &mut Vec<[f64; N]>) -> Option<()> {
+    /// Rows of one range of runs mostly come together, so each is first held against the last that was `unwanted`.
+    fn scan(
+        &self,
+        page: &[u8],
+        run: f64,
+        unwanted: &mut Option<Likeness>,
+        rows: &mut Vec<[f64; N]>,
+    ) -> Option<()> {
         if page[0] != LEAF {
             return None;
         }
-        let mut unwanted = None;
+        let mut likeness = *unwanted;
         for place in cells(page, 8)? {
-            // A cell is its record's size, a row id and the record: a type for each column, then the values.
-            let (&size, rest) = page.get(place..)?.split_first().filter(|(size, _)| **size < 0x80)?;
-            let id_bytes = 1 + rest.iter().take(8).position(|byte| *byte < 0x80)?;
-            let record = rest.get(id_bytes..id_bytes + usize::from(size))?;
-            let (header, values) = record.split_at_checked(usize::from(*record.first()?))?;
-            let types = header.get(1..)?;
-
-            // Rows of one range of runs mostly come together, so the last verdict mostly holds.
-            let runs = runs_as_stored(types, values);
-            if runs.is_some() && runs == unwanted {
+            let cell = page.get(place..)?;
+            if likeness.is_some_and(|likeness| likeness.matches(cell)) {
                 continue;
             }
-            let (mut row, mut values) = ([f64::NAN; 16], values);
-            for (value, &kind) in row.iter_mut().zip(types) {
+            // A cell is its record's size, a row id and the record: a type for each column, then the values.
+            let (&size, rest) = cell.split_first().filter(|(size, _)| **size < 0x80)?;
+            let id_bytes = 1 + rest.iter().take(8).position(|byte| *byte < 0x80)?;
+            let record = rest.get(id_bytes..id_bytes + usize::from(size))?;
+            let (header, mut values) = record.split_at_checked(usize::from(*record.first()?))?;
+            let mut row = [f64::NAN; 16];
+            for (value, &kind) in row.iter_mut().zip(header.get(1..).filter(|types| types.len() >= 2)?) {
                 *value = number(kind, &mut values)?;
             }
-            if types.len() < 2 || row[0].is_nan() {
+            if row[0].is_nan() {
                 return None;
             }
             if row[0] > run || row[1] < run {
-                unwanted = runs;
+                likeness = Likeness::of(cell, id_bytes, header).or(likeness);
                 continue;
             }
             let wanted = self.0.map(|column| row.get(column).copied().unwrap_or(f64::NAN));
             rows.push(Some(wanted).filter(|wanted| !wanted.iter().any(|value| value.is_nan()))?);
         }
+        *unwanted = likeness;
         Some(())
     }
 }
@@ -156,16 +161,38 @@ impl<const N: usize> Layout<N> {
 /// The bytes that a value of each type takes.
 const SIZES: [usize; 10] = [0, 1, 2, 3, 4, 6, 8, 8, 0, 0];
 
-/// The types and the bytes of the first two columns, if those are quick to get.
-#[inline]
-fn runs_as_stored(types: &[u8], values: &[u8]) -> Option<([u8; 2], u64)> {
-    let types: [u8; 2] = *types.first_chunk()?;
-    let bytes = SIZES.get(usize::from(types[0]))? + SIZES.get(usize::from(types[1]))?;
-    let word = match values.first_chunk() {
-        Some(word) => u64::from_le_bytes(*word),
-        None => values.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    };
-    (bytes < 8).then(|| (types, word & ((1 << (8 * bytes)) - 1)))
+/// Tells from two words of a cell that it has the same MinRun and MaxRun as another.
+#[derive(Clone, Copy)]
+struct Likeness {
+    /// Where the values start.
+    values_at: usize,
+    /// Of the first word, the bits that fix that place and the two types. Of the second, the two values.
+    masks: [u64; 2],
+    bits: [u64; 2],
+}
+
+impl Likeness {
+    fn of(cell: &[u8], id_bytes: usize, header: &[u8]) -> Option<Self> {
+        let run_bytes = SIZES[usize::from(header[1])] + SIZES[usize::from(header[2])];
+        if id_bytes > 4 || run_bytes > 7 {
+            return None;
+        }
+        // The top bit of each byte tells how long the size and the row id are.
+        let head = 0x80_8080_8080 >> (8 * (4 - id_bytes)) | 0xff_ffff << (8 * (1 + id_bytes));
+        let (values_at, masks) = (1 + id_bytes + header.len(), [head, (1 << (8 * run_bytes)) - 1]);
+        Some(Self { values_at, masks, bits: Self::masked(cell, values_at, masks)? })
+    }
+
+    #[inline]
+    fn matches(&self, cell: &[u8]) -> bool {
+        Self::masked(cell, self.values_at, self.masks) == Some(self.bits)
+    }
+
+    #[inline]
+    fn masked(cell: &[u8], values_at: usize, masks: [u64; 2]) -> Option<[u64; 2]> {
+        let word = |at: usize| Some(u64::from_le_bytes(*cell.get(at..)?.first_chunk()?));
+        Some([word(0)? & masks[0], word(values_at)? & masks[1]])
+    }
 }
 
 /// Takes a value off the front of `values`. NULL is NaN.
