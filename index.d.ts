@@ -181,7 +181,7 @@ export interface NativeCensus {
 /** A row for each sensor and slice. */
 export interface NativeCharges {
   sensor: Int32Array
-  slice: Int32Array
+  slice_row: Int32Array
   charge: Float64Array
 }
 

@@ -12,17 +12,18 @@ export type Slices = FrameOf<typeof Slices>;
 
 /**
  * The photoelectrons of each unmasked PMT in each slice of a peak, PMT by PMT. `sensor_id` is the SensorID (`npmt`
- * in a file), and `slice` a row of the peak's `Slices`.
+ * in a file), and `slice_row` a row of the peak's `Slices`.
  */
-export const PmtCharges = defineFrame("PmtCharges", { sensor_id: "i32", slice: "i32", charge: "f64" });
+export const PmtCharges = defineFrame("PmtCharges", { sensor_id: "i32", slice_row: "i32", charge: "f64" });
 /** A frame of the PMTs' charges in a peak. */
 export type PmtCharges = FrameOf<typeof PmtCharges>;
 
 /**
  * The photoelectrons of each kept SiPM in each slice of an S2, SiPM by SiPM, zeros included. `index` is the SiPM's
  * place in order of id, masked ones counted (`nsipm` in a file): its row in a detector's `sipms` and in the waveforms.
+ * `slice_row` is a row of the peak's `Slices`.
  */
-export const SipmCharges = defineFrame("SipmCharges", { index: "i32", slice: "i32", charge: "f64" });
+export const SipmCharges = defineFrame("SipmCharges", { index: "i32", slice_row: "i32", charge: "f64" });
 /** A frame of the SiPMs' charges in an S2. */
 export type SipmCharges = FrameOf<typeof SipmCharges>;
 

@@ -1,7 +1,14 @@
 import { type Addon, addon, native } from "../addon/addon.js";
 import { checkPath, refuseExtra } from "../libraries/calls.js";
 import { InputError } from "../libraries/errors.js";
-import { buildColumn, type Column, type ElementType } from "../libraries/frame/column.js";
+import {
+  buildColumn,
+  type Column,
+  castColumn,
+  type ElementType,
+  isNumberType,
+  wordsOf,
+} from "../libraries/frame/column.js";
 import {
   convertFrame,
   type FrameDefinition,
@@ -115,6 +122,15 @@ function narrowed(
   if (type === "i64" && integers) return integers;
   if (type === "u64" && integers)
     return new BigUint64Array(integers.buffer, integers.byteOffset, integers.length);
+  // They were widened from this very type.
+  const numbers = integers ? isNumberType(type) && lowWords(integers) : floats;
+  if (numbers && isNumberType(type)) return castColumn(numbers, type);
   const values = integers ?? floats ?? texts ?? [];
   return buildColumn(type, values.length, (row) => values[row], subject);
+}
+
+function lowWords(integers: BigInt64Array): Int32Array {
+  const [words, low] = [wordsOf(integers), new Int32Array(integers.length)];
+  for (let row = 0; row < low.length; row++) low[row] = words[2 * row] as number;
+  return low;
 }

@@ -64,7 +64,7 @@ function chargesOf(
         slice[row + at] = at;
       }
     }
-    return { sensor, slice, charge: ene.subarray(start, stop) };
+    return { sensor, slice_row: slice, charge: ene.subarray(start, stop) };
   });
   if (next < stretches.length)
     throw damaged(`has rows of a peak ${stretches[next]?.number} that has no slices`);

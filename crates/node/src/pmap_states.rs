@@ -21,6 +21,7 @@ pub struct NativeSmeared {
 #[napi(object)]
 pub struct NativeCharges {
     pub sensor: Int32Array,
+    #[napi(js_name = "slice_row")]
     pub slice: Int32Array,
     pub charge: Float64Array,
 }

@@ -129,6 +129,7 @@ export function buildColumn(
 export function convertColumn(column: Column, from: ElementType, to: ElementType, subject: string): Column {
   if (from === to) return column;
   if (to === "f64" && isNumberType(from)) return asDoubles(column as Float64Array);
+  if (isNumberType(to) && holdsAll(to, from)) return castColumn(column as Int32Array, to);
   if ((from === "text") !== (to === "text")) {
     throw new InputError(`${subject} holds ${from}, which cannot become ${to}`);
   }
@@ -140,6 +141,17 @@ export function convertColumn(column: Column, from: ElementType, to: ElementType
     return value;
   };
   return buildColumn(to, column.length, unrounded, subject);
+}
+
+function holdsAll(wide: ElementType, narrow: ElementType): boolean {
+  const ranges: Partial<Record<ElementType, readonly [number, number]>> = INTEGER_RANGES;
+  const [outer, inner] = [ranges[wide], ranges[narrow]];
+  return outer !== undefined && inner !== undefined && outer[0] <= inner[0] && inner[1] <= outer[1];
+}
+
+/** Copies values that are known to fit, which is many times quicker than checking each. */
+export function castColumn(values: ArrayLike<number>, to: NumberType): Column {
+  return new ARRAYS[to](values);
 }
 
 function misfit(subject: string, row: number, value: unknown, type: ElementType, hint = ""): InputError {
