@@ -129,7 +129,7 @@ describe("PMaps", () => {
     const shifted = ({ sipms }) =>
       SipmCharges.from({ ...sipms.columns, index: sipms.index.map((at) => (at + 640) % 1792) }).sortBy(
         "index",
-        "slice",
+        "slice_row",
       );
     const later = [
       ...hypathiaWithGain(() => 1),

@@ -89,7 +89,7 @@ export function pmapLight({ number, timestamp, s1, s2 }: Pmap, scene: Scene, pat
     });
     const slices = s2Slices[at] ?? [];
     const charges = new Float64Array(slices.length);
-    const { index, slice, charge } = sipms.columns;
+    const { index, slice_row: slice, charge } = sipms;
     for (let row = 0; row < index.length; row++) {
       const sensor = index[row] ?? 0;
       if (sensor >= scene.sipms)
@@ -125,7 +125,7 @@ export function pmapLight({ number, timestamp, s1, s2 }: Pmap, scene: Scene, pat
     forEachSipmBin(visit) {
       for (const [at, { sipms }] of s2.entries()) {
         sipms.charge.forEach((charge, row) => {
-          const slice = charge !== 0 && s2Slices[at]?.[sipms.columns.slice[row] ?? 0];
+          const slice = charge !== 0 && s2Slices[at]?.[sipms.slice_row[row] ?? 0];
           if (slice)
             spread(slice, sipmWidth, (share, bin) => visit(share * charge, sipms.index[row] ?? 0, bin));
         });
