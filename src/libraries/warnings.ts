@@ -8,6 +8,6 @@ export interface Warning {
 
 /** The option of every function that can warn. */
 export interface WarningOptions {
-  /** Receives every warning. Without it, only `unknown-option` is shown, through Node's own warnings. */
+  /** Receives every warning. Without it, the few that no summary would count go to Node's own warnings. */
   readonly onWarning?: ((warning: Warning) => void) | undefined;
 }
