@@ -1,3 +1,4 @@
+import { defineConfig, loadDetector, modelConfig } from "detsim";
 import { afterEach, expect, test, vi } from "vitest";
 import { ConfigError } from "../../src/libraries/errors.js";
 import { warnOfUnknownOptions } from "../../src/libraries/options.js";
@@ -20,9 +21,19 @@ test("without onWarning, Node gets the warning once", () => {
   ]);
 });
 
+test("the index that an array's map passes only gets a warning", async () => {
+  const emit = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  const detectors = await Promise.all(["new", "next100"].map(loadDetector));
+  expect(detectors.map(({ pmts }) => pmts.numRows)).toEqual([12, 60]);
+  expect([modelConfig("new"), modelConfig("next100")].map(defineConfig)).toHaveLength(2);
+  expect(emit.mock.calls.map(([message]) => message).join()).toMatch(
+    /loadDetector ignores a number.*defineConfig/,
+  );
+});
+
 test.each([
   [null, "null"],
-  [4, "number"],
+  [0.5, "number"],
   ["fast", "string"],
   [[1], "Array"],
   [() => {}, "function"],
