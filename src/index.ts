@@ -65,12 +65,11 @@ export { modelDiomiraConfig } from "./cities/diomira/model-config.js";
 export { modelHypathiaConfig } from "./cities/hypathia/model-config.js";
 export type { CheckReport } from "./cities/machine/check.js";
 export type { Summary } from "./cities/machine/summary.js";
-export {
-  type FilterName,
-  restoreEvent,
-  type SimulatedEvent,
-  type TriggeredBuffer,
-  type Truth,
+export type {
+  FilterName,
+  SimulatedEvent,
+  TriggeredBuffer,
+  Truth,
 } from "./data/events.js";
 export { Clouds, Deposits, Electrons, Hits, Sensors } from "./data/frames.js";
 export type { HitsSource } from "./data/hits-source.js";
@@ -79,6 +78,7 @@ export type { HypathiaFilterName } from "./data/pmap-events.js";
 export { type Peak, type Pmap, PmtCharges, type S2Peak, SipmCharges, Slices } from "./data/pmaps.js";
 export { type Coupling, type RawBuffer, type RawWaveformData, RawWaveforms } from "./data/raw.js";
 export type { DiomiraFilterName } from "./data/raw-events.js";
+export { restoreEvent } from "./data/restore-event.js";
 export { type RestoreOptions, restorePulse } from "./data/restore-pulse.js";
 export { type WaveformData, Waveforms } from "./data/waveforms.js";
 export {

@@ -1,7 +1,7 @@
 // Simulated events as programs see them.
 import type { Addon } from "../addon/addon.js";
 import type { Time } from "../libraries/units/index.js";
-import { Electrons, Hits } from "./frames.js";
+import type { Electrons, Hits } from "./frames.js";
 import { Waveforms } from "./waveforms.js";
 
 /** The filters of detsim, in order. */
@@ -62,15 +62,3 @@ export const withMethods = (buffer: Addon.NativeBuffer): TriggeredBuffer => ({
   pmt: new Waveforms(buffer.pmt),
   sipm: new Waveforms(buffer.sipm),
 });
-
-/** Gives an event that came through `postMessage` or `structuredClone` its methods back, without copying. */
-export function restoreEvent(sent: SimulatedEvent): SimulatedEvent {
-  // What arrives of a frame is just its columns.
-  const hits = Hits.from(sent.truth.hits as Hits["columns"]);
-  const electrons = sent.truth.electrons && Electrons.from(sent.truth.electrons as Electrons["columns"]);
-  return {
-    ...sent,
-    buffers: sent.buffers.map(withMethods),
-    truth: { ...sent.truth, hits, ...(electrons && { electrons }) },
-  };
-}

@@ -1,7 +1,7 @@
 // Reads files of true waveforms: the outputs of detsim and buffy, ours or IC's.
 import { addon, native } from "../addon/addon.js";
 import { Waveforms } from "../data/waveforms.js";
-import { requirePath, requireWhole } from "../libraries/arguments.js";
+import { requirePath, requireWhole, wrongArgument } from "../libraries/arguments.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { Time } from "../libraries/units/index.js";
 import type { FileInfo, Shape } from "./file-info.js";
@@ -64,6 +64,9 @@ export function readOutput(path: string, options?: ReadEventsOptions): OutputFil
     },
     async sensors(chosen) {
       warnOfUnknownOptions("sensors", chosen, ["detector", "runNumber"]);
+      const { runNumber } = chosen ?? {};
+      if (runNumber !== undefined && runNumber !== (Number(runNumber) | 0))
+        throw wrongArgument("runNumber", runNumber, "a 32-bit whole number");
       const { placeSensors } = await import("./place-sensors.js");
       return placeSensors(withPlanes(await file.info()), chosen);
     },

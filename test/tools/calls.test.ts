@@ -1,6 +1,6 @@
 // The tools as functions, called from plain JavaScript too.
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ConfigError, compareFiles, describeFile, findPulses, readOutput, writePage } from "detsim";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -119,4 +119,12 @@ test("importing detsim loads none of the tools, but for the few lines that find 
   expect(loaded.filter((path) => /tools.(inspect|display|compare)|@stdlib/.test(path))).toEqual([
     join(ROOT, "dist/tools/inspect/pulses.js"),
   ]);
+});
+
+test("a page never takes the place of a data file", async () => {
+  const other = join(folder, "other.h5");
+  copyFileSync(file, other);
+  await expect(writePage(file, other)).rejects.toThrow(/would overwrite an HDF5 file/);
+  await expect(compareFiles(file, file, { page: other })).rejects.toThrow(/would overwrite an HDF5 file/);
+  expect(readFileSync(other).equals(readFileSync(file))).toBe(true);
 });

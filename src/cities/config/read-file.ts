@@ -91,5 +91,5 @@ class Loader {
 function besideHint(file: string, includer: string): string {
   const beside = join(dirname(includer), file);
   if (isAbsolute(file) || existsSync(file) || !existsSync(beside)) return "";
-  return ` Paths are relative to the working directory: did you mean ${beside}?`;
+  return `; paths are relative to the working directory: did you mean ${beside}?`;
 }

@@ -28,6 +28,7 @@ export const detsim: City<Config> = {
       config: apparatus.config,
       files: apparatus.files,
       checksums: checksums(apparatus),
+      sensors: [apparatus.detector.pmts, apparatus.detector.sipms],
       rows: apparatusRows(apparatus),
       reads: { hits: { wi: config.physics_params.wi, radius: apparatus.tables.pmt.radius } },
       build: () => city,

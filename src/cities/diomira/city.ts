@@ -35,6 +35,7 @@ export const diomira: City<DiomiraConfig> = {
       config,
       files: calibration.files,
       checksums: [...calibration.checksums, ...checksums],
+      sensors: [calibration.constants.pmts, calibration.constants.sipms],
       rows: couplingRows(constants.pmts),
       build(upstream) {
         refuseUnusedDetector(calibration, context, upstream);

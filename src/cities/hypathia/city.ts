@@ -31,6 +31,7 @@ export const hypathia: City<HypathiaConfig> = {
       config,
       files: [...files, ...cut.files],
       checksums: [...checksums, ...cut.checksums],
+      sensors: [constants.pmts, constants.sipms],
       build(upstream) {
         refuseUnusedDetector(calibration, context, upstream);
         checkFit(config, steps, upstream, context);

@@ -41,6 +41,9 @@ export type Upstream =
 /** What a city takes from its input files. */
 export type Reads = Omit<Addon.NativeChoice, "start" | "stop" | "allTruth">;
 
+/** The PMTs and the SiPMs, with their positions in mm. */
+export type Positions = readonly Readonly<Record<"sensor_id" | "x" | "y", ArrayLike<unknown>>>[];
+
 /** A city whose constants are loaded. */
 export interface Prepared {
   /** As it is to be recorded: it names what was really used. */
@@ -49,6 +52,7 @@ export interface Prepared {
   readonly files: readonly string[];
   /** Rows of `/config` that tell whether two runs had the same constants. */
   readonly checksums: Rows;
+  readonly sensors: Positions;
   /** Any other rows of `/config`. */
   readonly rows?: Rows;
   /** Wins over the city's `reads`, for what depends on the constants. */

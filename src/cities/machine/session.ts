@@ -3,7 +3,7 @@ import type { Addon } from "../../addon/addon.js";
 import { freshSeed } from "../../addon/random/seed.js";
 import { Workers } from "../../addon/work.js";
 import type { HitsSource } from "../../data/hits-source.js";
-import { wrongArgument } from "../../libraries/arguments.js";
+import { requireWhole, wrongArgument } from "../../libraries/arguments.js";
 import { ConfigError } from "../../libraries/errors.js";
 import { pipe } from "../../libraries/pipeline/index.js";
 import type { Warning } from "../../libraries/warnings.js";
@@ -14,6 +14,7 @@ import type { ApparatusOptions, City, Legs, Prepared, Reads, Upstream } from "./
 import type { ConveyorOptions, Feeder } from "./conveyor.js";
 import { carry, Itinerary } from "./flow.js";
 import { inputsAt, openFrames } from "./inputs.js";
+import { otherSensors, type Placed, recordedSensors } from "./other-sensors.js";
 import { Problems } from "./problems.js";
 import { type ProgressOptions, Tally } from "./summary.js";
 
@@ -62,6 +63,7 @@ export class Session {
     );
     const anyOwn = (key: "seed" | "threads") =>
       resolved.find(({ config }) => config[key] !== undefined)?.config[key];
+    if (options.seed != null) requireWhole("seed", options.seed);
     const shared = anyOwn("seed") ?? freshSeed();
     this.stops = resolved.map((leg) => ({ ...leg, seed: options.seed ?? leg.config.seed ?? shared }));
     this.first = this.stops[0] as Stop;
@@ -77,6 +79,11 @@ export class Session {
     const cities = this.stops.map(({ city }) => city);
     this.tally = new Tally({ seed: this.first.seed, threads: this.workers.threads }, cities, options);
     early.forEach(this.tally.warn);
+    for (const { city, config } of this.stops.slice(1)) {
+      if (config.event_range.start === 0 && config.event_range.stop === undefined) continue;
+      const message = `${city.schema.city}'s event_range is not used in a joined run; set that of ${this.first.city.schema.city}`;
+      this.tally.warn({ code: "ignored-key", message });
+    }
   }
 
   /** Frees the handle when the session closes, unless it is let go before. */
@@ -152,9 +159,15 @@ export class Session {
   async build(stops: readonly PreparedStop[], survey: Addon.NativeSurvey): Promise<readonly BuiltStop[]> {
     const built: BuiltStop[] = [];
     let upstream: Upstream = { survey };
+    let earlier: Placed | undefined;
     for (const stop of stops) {
       const native: Addon.NativeCity = this.hold(await stop.prepared.build(upstream));
       built.push({ ...stop, native });
+      if (stop.city.counts === "buffers") earlier ??= await recordedSensors(survey, stop.prepared);
+      const own = { name: stop.city.schema.city, sensors: stop.prepared.sensors };
+      const warning = earlier && otherSensors(earlier, own);
+      if (warning) this.tally.warn(warning);
+      earlier = own;
       if (native.feed) upstream = { name: stop.city.schema.city, config: stop.config, feed: native.feed };
     }
     return built;

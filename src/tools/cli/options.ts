@@ -9,6 +9,7 @@ import {
   SCHEMAS,
   type Schema,
 } from "../../cities/config/index.js";
+import { findGroup, findKey } from "../../cities/config/schema.js";
 import type { Route } from "../../cities/route.js";
 import { ConfigError, messageOf } from "../../libraries/errors.js";
 import type { Warning } from "../../libraries/warnings.js";
@@ -75,6 +76,21 @@ export const configFiles = (path: string, flags: ConfigFlags): string[] => [
   ...JOINABLE.flatMap((city) => flags[city] ?? []),
 ];
 
+/** The nearest key of the first city would be no help with a `--set` that is meant for a second. */
+function refuseMisplaced(text: string, first: CityName | undefined, second: CityName | undefined): void {
+  const name = /^\s*(\w*)/.exec(text)?.[1] ?? "";
+  const has = (city: CityName) => findKey(SCHEMAS[city], name) ?? findGroup(SCHEMAS[city], name);
+  const firsts: CityName[] = first ? [first] : ["detsim", "buffy"];
+  if (name !== second && JOINABLE.some((city) => city === name))
+    throw new ConfigError(
+      `--set ${text}: that is for a run joined to ${name}; give --${name}, or leave out "${name}."`,
+    );
+  if (second && has(second) && !firsts.some(has))
+    throw new ConfigError(
+      `--set ${text}: ${name} is a key of the second city; write ${second}.${text.trim()}`,
+    );
+}
+
 /**
  * Without `city`, the file's keys tell which it is. In a joined run -i and -e belong to the first city and -o to
  * the last, and `--set` belongs to the first unless its key begins with the second's name.
@@ -106,6 +122,7 @@ export async function loadRoute(
   };
 
   const set = flags.set ?? [];
+  for (const text of set) refuseMisplaced(text, city, second);
   const loads = [
     load(
       city,

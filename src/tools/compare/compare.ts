@@ -1,9 +1,9 @@
 // Compares two outputs of the same hits.
 import { settingOf } from "../../files/file-info.js";
 import { countsOf } from "../../files/place-sensors.js";
-import { checkOutput } from "../../files/safe-output.js";
 import { KIND_IN_WORDS, StoredFile } from "../../files/stored-file.js";
 import { InputError } from "../../libraries/errors.js";
+import { checkPage } from "../display/html.js";
 import { layoutOf } from "../inspect/layout.js";
 import { noticesOf } from "../inspect/notices.js";
 import { evenlySpaced, rounded } from "../inspect/numbers.js";
@@ -51,7 +51,7 @@ export async function compareOutputs(
   options: CompareOptions,
 ): Promise<Comparison> {
   const { signal, page, falseAlarms = DEFAULT_FALSE_ALARMS, tolerance = 0 } = options;
-  if (page !== undefined) checkOutput(page, [pathA, pathB]);
+  if (page !== undefined) await checkPage(page, [pathA, pathB]);
   const a = await outputIn(await StoredFile.open(pathA));
   const b = await outputIn(await StoredFile.open(pathB));
   requireAlike(a, b);

@@ -1,9 +1,9 @@
 // Wraps a page's data, script and style in one file that can reach nothing outside itself.
 import { createHash } from "node:crypto";
-import { readFile, writeFile } from "node:fs/promises";
+import { open, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { writeSafely } from "../../files/safe-output.js";
-import { DetsimError } from "../../libraries/errors.js";
+import { checkOutput, writeSafely } from "../../files/safe-output.js";
+import { DetsimError, OutputError } from "../../libraries/errors.js";
 import { PACKAGE_ROOT, version } from "../../package.js";
 import type { PageData } from "./data.js";
 
@@ -37,6 +37,14 @@ async function pageHtml(data: PageData): Promise<string> {
 </body>
 </html>
 `;
+}
+
+/** As `checkOutput`. A second data file in the page's place is a slip, and would be lost. */
+export async function checkPage(path: string, inputs: readonly string[]): Promise<void> {
+  const file = await open(checkOutput(path, inputs)).catch(() => undefined);
+  const start = await file?.read(Buffer.alloc(4), 0, 4, 0).finally(() => file.close());
+  if (start?.buffer.toString("latin1") === "\x89HDF")
+    throw new OutputError(`${path}: the page would overwrite an HDF5 file; give a name that ends in .html`);
 }
 
 /** Returns the page's size in bytes. */

@@ -1,13 +1,12 @@
 // Writes the self-contained page of an output or of a light table.
 import type { SensorOptions } from "../../files/place-sensors.js";
-import { checkOutput } from "../../files/safe-output.js";
 import { StoredFile } from "../../files/stored-file.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
 import type { ProgressOptions } from "../inspect/listed-events.js";
 import { isOutput, outputIn } from "../inspect/output.js";
 import type { SamplingOptions } from "../inspect/sampling.js";
 import { eventPageData } from "./event-data.js";
-import { writeHtml } from "./html.js";
+import { checkPage, writeHtml } from "./html.js";
 import { tablePageData } from "./table-data.js";
 
 /** The options of `writePage`, for an output. What is given wins over what the file records. */
@@ -44,7 +43,7 @@ const FOR_OUTPUTS = [
 ] as const;
 
 export async function writePageOf(path: string, page: string, options: PageOptions): Promise<PageSummary> {
-  checkOutput(page, [path]);
+  await checkPage(page, [path]);
   const file = await StoredFile.open(path);
   if (isOutput(file.kind)) {
     const { data, detector } = await eventPageData(file, await outputIn(file), options);
