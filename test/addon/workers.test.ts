@@ -54,3 +54,23 @@ test("the work that a worker leaves is cancelled", () => {
     for (let job = 0; job < 4; job++) detsim.expectedWaveforms(many, table, timing)`;
   expect(terminating(start, [10], NEXT_JOB)).toEqual(ALIVE);
 });
+
+const AT_WORK = `const hits = detsim.generateHits({ detector: "new", kind: "kr83m", events: 1e6, seed: 1 });
+  const config = detsim.modelConfig("new", { file_out: "cut.h5", buffer_params: { pmt_width: 1 } });
+  const hypathia = detsim.modelHypathiaConfig("new", { file_out: "cut.h5", pmt_wfs_rebin: 25 });
+  const diomira = detsim.modelDiomiraConfig("new", { file_out: "cut.h5" });
+  const { pipe } = require(${JSON.stringify(join(ROOT, "dist/entries/pipeline.js"))});
+  const untilProgress = (options) => new Promise((begun, failed) =>
+    detsim.run(config, { hits, ...options, onProgress: ({ eventsIn }) => eventsIn > 0 && begun() }).catch(failed));`;
+
+test.each([
+  ["a run joined to hypathia", 'await untilProgress({ hypathia, keepWaveforms: "kept.h5" })'],
+  ["a run with a stage", "await untilProgress({ diomira, flow: pipe((event) => ({ ...event })) })"],
+  [
+    "readRaw",
+    `await detsim.run({ ...config, event_range: 8 }, { hits, diomira });
+     (async () => { for (;;) for await (const _ of detsim.readRaw("cut.h5")); })()`,
+  ],
+])("in the middle of %s", (_, start) => {
+  expect(terminating(`${AT_WORK} ${start}`, [20], NEXT_JOB)).toEqual(ALIVE);
+});

@@ -27,22 +27,30 @@ export class Losses {
   /** For when all hits have been seen. */
   explainFromHits(): void {
     const labels = [...this.#labels].map(quote).join(", ");
-    this.explain(this.#withoutActive + this.#outside, this.#events, [
+    const causes = [
       [this.#withoutActive, `have no hit with energy labelled ACTIVE (the labels found are ${labels})`],
       [
         this.#outside,
         `lie outside the light tables' radius of ${this.#radius} mm (are the hits of this detector?)`,
       ],
-    ]);
+    ] as const;
+    // Diffusion brings some electrons back inside, so the summary may count a few of these as written.
+    const fate = this.#outside > 0 ? "are lost, or keep little of their light" : "are lost";
+    this.explain(this.#withoutActive + this.#outside, this.#events, causes, fate);
   }
 
-  explain(lost: number, events: number, causes: readonly (readonly [count: number, what: string])[]): void {
+  explain(
+    lost: number,
+    events: number,
+    causes: readonly (readonly [count: number, what: string])[],
+    fate = "are lost",
+  ): void {
     const texts = causes.filter(([count]) => count > 0).map((cause) => cause.join(" "));
     if (this.#said || 2 * lost <= events || texts.length === 0) return;
     this.#said = true;
     this.warn({
       code: "most-events-lost",
-      message: `${lost} of ${events} events are lost: ${texts.join("; ")}`,
+      message: `${lost} of ${events} events ${fate}: ${texts.join("; ")}`,
     });
   }
 }

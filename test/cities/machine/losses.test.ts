@@ -66,7 +66,7 @@ test.each([run, check])("%o says when most events have no ACTIVE hit, and names 
 test.each([run, check])("%o says when most events lie outside the detector", async (call) => {
   const config = configFor(ten((id) => ({ x: id < 7 ? 400 : 0 })));
   expect(await warningsOf(call, config, "most-events-lost")).toEqual([
-    expect.stringMatching(/7 of 10 .*radius of 208 mm/),
+    expect.stringMatching(/7 of 10 .*or keep little of their light.*radius of 208 mm/),
   ]);
 });
 

@@ -7,8 +7,9 @@ import { BATCH, production } from "../batch/support.js";
 const scratch = scratchFolder();
 
 /** What a command draws when its standard error passes for a terminal of this width. */
-async function barsOf(columns: number, args: string[], term = "xterm") {
+async function barsOf(columns: number, args: string[], term = "xterm", before: string[] = []) {
   const p = await production(scratch, [30, 20]);
+  if (before.length > 0) p.succeed(...before);
   writeFileSync(
     p.at("terminal.cjs"),
     `Object.assign(process.stderr, { isTTY: !process.send, columns: ${columns} });`,
@@ -43,6 +44,12 @@ test("a run's bar fits 40 columns", async () => {
 test("a batch has a bar for its planning, and one for the events of all its shards", async () => {
   const bars = (await barsOf(80, BATCH)).join("\n");
   expect(bars).toMatch(/ 0\/2 files.* 0\/50 events.* 30\/50 events.* 50\/50 events/s);
+});
+
+test("a comparison has a bar", async () => {
+  const compare = ["compare", "out.h5", "out.h5", "--no-page"];
+  const bars = await barsOf(80, compare, "xterm", ["run", "run.conf", "-o", "out.h5"]);
+  expect(bars.join("\n")).toMatch(/\/50 events/);
 });
 
 test("a terminal that cannot redraw a line gets no bar", async () => {
