@@ -195,8 +195,14 @@ describeWithData("a table that does not fit is named", () => {
       "next100/s2_table.h5",
       /s2_table.h5 \(s2_lighttable\) has 60 PMTs, but the detector built-in:new has 12/,
     ],
-    ["sipm_psf", "next100/sipm_psf.h5", /sipm_psf.h5 \(sipm_psf\) has an active radius of 492 mm/],
     ["s2_lighttable", "new/s1_table.h5", /s1_table.h5: this is an S1 table, where an S2 table is needed/],
     ["s1_lighttable", "new/sipm_psf.h5", /this is a SiPM PSF, where an S1 table is needed/],
   ])("%s = %s", (key, file, message) => expectRefusal(`${key} = ${JSON.stringify(data(file))}`, message));
+
+  test("in a warning, if IC would run with it", () => {
+    const psf = `sipm_psf = ${JSON.stringify(data("next100/sipm_psf.h5"))}`;
+    const { status, stderr } = detsim(["run", conf(psf)], { cwd });
+    expect(stderr).toMatch(/^warning: .*sipm_psf.h5 \(sipm_psf\) has an active radius of 492 mm/m);
+    expect(status).toBe(0);
+  });
 });
