@@ -1,4 +1,5 @@
 // The functions that programs call to run a city.
+
 import type { FilterName, SimulatedEvent } from "../data/events.js";
 import type { HitsEvent, TriggeredEvent } from "../data/flow-events.js";
 import type { HitsSource } from "../data/hits-source.js";
@@ -7,6 +8,7 @@ import type { HypathiaFilterName } from "../data/pmap-events.js";
 import type { Pmap } from "../data/pmaps.js";
 import type { RawBuffer } from "../data/raw.js";
 import type { DiomiraFilterName } from "../data/raw-events.js";
+import { endsAsMapped } from "../libraries/calls.js";
 import { ConfigError } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { BuffyConfigInput } from "./buffy/keys.js";
@@ -100,6 +102,7 @@ export function run(
 /** The same, for true waveforms. */
 export function run(config: ConfigInput, options?: RunOptions): Promise<Summary>;
 export async function run(config: ConfigInput, options: RunOptions = {}): Promise<Summary<string>> {
+  if (endsAsMapped(arguments)) options = {};
   warnOfUnknownOptions("run", options, [...OF_DETSIM, ...OF_FILES, "keepWaveforms"]);
   return runRoute(routeOf("detsim", config, options), options);
 }
@@ -159,6 +162,7 @@ export async function runBuffy(
 
 /** Makes every check that comes before the first event of `run`, and goes on after a problem to find them all. */
 export async function check(config: ConfigInput, options: CheckOptions = {}): Promise<CheckReport> {
+  if (endsAsMapped(arguments)) options = {};
   warnOfUnknownOptions("check", options, [...OF_DETSIM, ...OF_FILES, "keepWaveforms", "output"]);
   return checkRoute(routeOf("detsim", config, options), options);
 }
@@ -203,6 +207,7 @@ export async function* simulate(
   config: ConfigInput,
   options: SimulateOptions = {},
 ): AsyncGenerator<AnyEvent, Summary> {
+  if (endsAsMapped(arguments)) options = {};
   warnOfUnknownOptions("simulate", options, [...OF_DETSIM, "includeFailed", "electrons"]);
   return yield* simulateLegs(legsOf(routeOf("detsim", config, options)), options);
 }

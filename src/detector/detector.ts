@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { addon, native } from "../addon/addon.js";
 import { Sensors } from "../data/frames.js";
 import { wrongArgument } from "../libraries/arguments.js";
+import { endsAsMapped } from "../libraries/calls.js";
 import { InputError } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { WarningOptions } from "../libraries/warnings.js";
@@ -56,6 +57,7 @@ export function askedFor(detector: Detector): string | undefined {
  * const { pmts, sipms } = await loadDetector("next100");
  */
 export async function loadDetector(name: string, options: DetectorOptions = {}): Promise<Detector> {
+  if (endsAsMapped(arguments)) options = {};
   warnOfUnknownOptions("loadDetector", options, ["runNumber", "onWarning"]);
   if (typeof name !== "string")
     throw wrongArgument("the detector", name, 'a name such as "next100", or a path');

@@ -5,6 +5,7 @@ import { runJob, WORK_OPTIONS, type WorkOptions } from "../addon/work.js";
 import { sha256OfFile } from "../files/checksum.js";
 import { absolutePath } from "../files/safe-output.js";
 import { requireObject, requirePath, requirePositive } from "../libraries/arguments.js";
+import { endsAsMapped } from "../libraries/calls.js";
 import { InputError, messageOf } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { WarningOptions } from "../libraries/warnings.js";
@@ -117,6 +118,7 @@ export async function loadSipmTable(
 
 /** Loads the PMTs' S2 table. */
 export async function loadPmtTable(path: string, options: S2TableOptions = {}): Promise<LightTable> {
+  if (endsAsMapped(arguments)) options = {};
   warnOfUnknownOptions("loadPmtTable", options, [...TABLE_OPTIONS, "ratio"]);
   return lightTableOf(
     ...(await load("S2", path, options, (work, overrides, ratio) =>
@@ -127,6 +129,7 @@ export async function loadPmtTable(path: string, options: S2TableOptions = {}): 
 
 /** Loads the PMTs' S1 table. Of the lengths, it uses only `activeRadius`. */
 export async function loadS1Table(path: string, options: TableOptions = {}): Promise<S1Table> {
+  if (endsAsMapped(arguments)) options = {};
   warnOfUnknownOptions("loadS1Table", options, TABLE_OPTIONS);
   return s1TableOf(
     ...(await load("S1", path, options, (work, overrides) => work.loadS1Table(path, overrides))),

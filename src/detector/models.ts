@@ -1,6 +1,8 @@
 // Modelled light tables for the built-in detectors: smooth formulas scaled to roughly the real yields.
 // They are for demos, tests and benchmarks, and do not stand in for the collaboration's tables.
+
 import type { Sensors } from "../data/frames.js";
+import { endsAsMapped } from "../libraries/calls.js";
 import { ConfigError } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import { buildPmtTable, buildS1Table, buildSipmTable } from "./build-tables.js";
@@ -89,6 +91,7 @@ function pmtRows(
 
 /** A model of the PMTs' S2 table of `new` or `next100`: a smooth formula with roughly the real yield. */
 export async function modelPmtTable(detector: Detector, options: ModelOptions = {}): Promise<LightTable> {
+  if (endsAsMapped(arguments)) options = {};
   const { name, pmts, s2, lengths, region } = prepare("modelPmtTable", detector, options);
   const pitch = 20;
   const { x, y, sensors, values } = pmtRows(name, pmts, pitch, [0], () => s2);
@@ -100,6 +103,7 @@ export async function modelPmtTable(detector: Detector, options: ModelOptions = 
 
 /** A model of the S1 table of `new` or `next100`. S1 has no gap and no data/MC ratio, so only `activeRadius` counts. */
 export async function modelS1Table(detector: Detector, options: ModelOptions = {}): Promise<S1Table> {
+  if (endsAsMapped(arguments)) options = {};
   const { name, pmts, s1AtGate, s1AtPmts, pmtDistance, radius, lengths, region } = prepare(
     "modelS1Table",
     detector,
@@ -112,6 +116,7 @@ export async function modelS1Table(detector: Detector, options: ModelOptions = {
 
 /** A model of the SiPMs' point spread function of `new` or `next100`, in slices of 1 mm. */
 export async function modelSipmTable(detector: Detector, options: ModelOptions = {}): Promise<LightTable> {
+  if (endsAsMapped(arguments)) options = {};
   const { sipms, gap, psfArea, psfFloor, psfReach, sipmDistance, lengths, region } = prepare(
     "modelSipmTable",
     detector,

@@ -7,7 +7,7 @@ import { describe } from "./pipeline/describe.js";
 type ErrorClass = new (message: string) => DetsimError;
 
 /** Whether the last three arguments are an item, its key and its collection, as `map` and `forEach` give them. */
-function endsAsMapped(given: ArrayLike<unknown>): boolean {
+export function endsAsMapped(given: ArrayLike<unknown>): boolean {
   const [item, key, all] = [3, 2, 1].map((back) => given[given.length - back]);
   if (given.length < 3 || typeof all !== "object" || all === null) return false;
   if (all instanceof Set) return Object.is(item, key) && all.has(item);

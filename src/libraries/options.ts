@@ -10,7 +10,7 @@ type Complete<Options, Names extends readonly unknown[]> = [Missing<Options, Nam
 
 /**
  * Warns of each option that is not in `knownNames`, through `options.onWarning` or else Node's own warnings.
- * Throws a `ConfigError` if `options` is not an object of options, an index or `undefined`.
+ * Throws a `ConfigError` if `options` is neither an object of options nor `undefined`.
  */
 export function warnOfUnknownOptions<Options extends object, const Names extends readonly (keyof Options)[]>(
   functionName: string,
@@ -18,13 +18,6 @@ export function warnOfUnknownOptions<Options extends object, const Names extends
   knownNames: Names & NoInfer<Complete<Options, Names>>,
 ): void {
   if (options === undefined) return;
-  // `paths.map(loadConfig)` passes each index here, and is a sound program.
-  if (Number.isInteger(options)) {
-    emitOnce(
-      `${functionName} ignores a number in place of its options. They are an object, such as { ${String(knownNames[0] ?? "name")}: ... }.`,
-    );
-    return;
-  }
   const type = typeName(options);
   // Whatever has a `signal`, such as an AbortController, serves as options.
   if (type !== "Object" && type !== "Module" && !(Object(options).signal instanceof AbortSignal)) {

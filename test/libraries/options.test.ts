@@ -1,4 +1,4 @@
-import { defineConfig, loadDetector, modelConfig } from "detsim";
+import { defineConfig, loadDetector, modelConfig, modelPmtTable } from "detsim";
 import { afterEach, expect, test, vi } from "vitest";
 import { ConfigError } from "../../src/libraries/errors.js";
 import { warnOfUnknownOptions } from "../../src/libraries/options.js";
@@ -21,19 +21,17 @@ test("without onWarning, Node gets the warning once", () => {
   ]);
 });
 
-test("the index that an array's map passes only gets a warning", async () => {
-  const emit = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+test("the index and the list that map adds are not taken for options", async () => {
   const detectors = await Promise.all(["new", "next100"].map(loadDetector));
-  expect(detectors.map(({ pmts }) => pmts.numRows)).toEqual([12, 60]);
-  expect([modelConfig("new"), modelConfig("next100")].map(defineConfig)).toHaveLength(2);
-  expect(emit.mock.calls.map(([message]) => message).join()).toMatch(
-    /loadDetector ignores a number.*defineConfig/,
-  );
+  const tables = await Promise.all(detectors.map(modelPmtTable));
+  expect(tables.map(({ sensors }) => sensors)).toEqual([12, 60]);
+  const configs = [modelConfig("new"), modelConfig("next100")];
+  expect(configs.map(defineConfig)).toEqual(configs);
 });
 
 test.each([
   [null, "null"],
-  [0.5, "number"],
+  [4, "number"],
   ["fast", "string"],
   [[1], "Array"],
   [() => {}, "function"],

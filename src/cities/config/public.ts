@@ -1,4 +1,5 @@
 // The functions that programs call: each city's, and those that take any city's configuration.
+import { endsAsMapped } from "../../libraries/calls.js";
 import { warnOfUnknownOptions } from "../../libraries/options.js";
 import type { WarningOptions } from "../../libraries/warnings.js";
 import { BUFFY, type BuffyConfig, type BuffyConfigInput, type BuffyConfigOverrides } from "../buffy/keys.js";
@@ -42,6 +43,7 @@ function listener(name: string, options: WarningOptions | undefined): WarningOpt
  * const config = await loadConfig("detsim.conf", { overrides: { seed: 7 }, set: ["lifetime=5 * ms"] });
  */
 export async function loadConfig(path: string, options?: LoadConfigOptions): Promise<Config> {
+  if (endsAsMapped(arguments)) options = {};
   return loadConfigOf(DETSIM, path, known("loadConfig", options));
 }
 
@@ -50,6 +52,7 @@ export async function loadConfig(path: string, options?: LoadConfigOptions): Pro
  * Without `onWarning`, the warnings stay with the result, and each run that uses it gives them.
  */
 export function defineConfig(input: ConfigInput, options?: WarningOptions): Config {
+  if (endsAsMapped(arguments)) options = {};
   return defineConfigOf(DETSIM, input, listener("defineConfig", options));
 }
 

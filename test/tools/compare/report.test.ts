@@ -99,9 +99,9 @@ describe("a test's p", () => {
 describe("settings", () => {
   test("of a merged batch and of a plain run of the same files do not differ", async () => {
     const p = await production(folder, [6, 4]);
-    p.succeed(...BATCH);
+    p.succeed(...BATCH, "--seed", "1");
     p.succeed("merge", "out", "-o", "merged.h5");
-    p.succeed("run", "run.conf", "-o", "plain.h5");
+    p.succeed("run", "run.conf", "-o", "plain.h5", "--seed", "1");
     expect(
       JSON.parse(p.succeed("compare", "merged.h5", "plain.h5", "--json", "--no-page").stdout).settings,
     ).toEqual([]);
