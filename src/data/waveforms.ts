@@ -53,9 +53,12 @@ export class Waveforms<V extends Values = Values> implements WaveformData<V> {
   /** Row-major, sensors × bins. */
   toDense(): V {
     const dense = this.#zeros(this.sensors * this.bins);
-    this.forEach((value, sensor, bin) => {
-      dense[sensor * this.bins + bin] = value;
-    });
+    const { offsets, litBins, values, bins } = this;
+    // A plain loop, since a callback for each of a million entries costs more than finding them did.
+    for (let sensor = 0, entry = 0; sensor < this.sensors; sensor++) {
+      for (const end = offsets[sensor + 1] ?? 0; entry < end; entry++)
+        dense[sensor * bins + (litBins[entry] ?? 0)] = values[entry] ?? 0;
+    }
     return dense;
   }
 

@@ -148,6 +148,7 @@ impl Electronics {
         for (row, pmt) in pmts.iter().enumerate().take(sensors).filter(|(_, pmt)| pmt.gain > 0.0) {
             smear_all(&mut charges[light.entries(row)], pmt.sigma / pmt.gain, &mut draws);
         }
+        scratch::give(light.value);
         let charges = Waveforms { bins: light.bins, offsets: light.offsets, bin: light.bin, value: charges };
 
         let hum = hum.draw(&mut key.child(Streams::Hum as u64).stream());
@@ -159,7 +160,7 @@ impl Electronics {
             ideal: Samples::zeros(sensors, length)?,
         };
         respond(pmts, &charges, &hum, &mut adc, compute)?;
-        scratch::give(charges.value);
+        charges.recycle();
         Ok(Digitized { number, timestamp, key, pmt: adc.raw, ideal: adc.ideal, sipm })
     }
 
@@ -185,6 +186,7 @@ impl Electronics {
             self.sipms.waveform(row, &light, &mut draws, &mut levels);
             dispatch!(compute.level, _simd => sipm.push_held(&levels));
         }
+        light.recycle();
         Ok(RawBuffer { number, timestamp, pmt, ideal, sipm })
     }
 }

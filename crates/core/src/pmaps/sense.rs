@@ -52,6 +52,7 @@ impl Hypathia {
             let mut draws = Draws::new(key.child(SIPM_DRAWS), compute.level);
             dispatch!(compute.level, simd => self.fill_charges(simd, &light, &spans, &mut draws, &mut s2))?;
         }
+        light.recycle();
         Ok(Sensed(Pmap { number, timestamp, s1, s2 }))
     }
 

@@ -3,6 +3,7 @@
 use crate::codec::{Canvas, Chunk};
 use crate::{Error, Result};
 use detsim_core::limits;
+use detsim_core::scratch;
 use detsim_core::waveforms::Counts;
 use std::cell::RefCell;
 use std::ops::Range;
@@ -52,6 +53,7 @@ impl StoredArray {
     pub fn counts(&self) -> Result<Counts> {
         thread_local! {
             static CANVAS: RefCell<Canvas> = RefCell::default();
+            static LIT: RefCell<Lit> = RefCell::default();
         }
         let (&[sensors, samples], chunking, depth, chunks) = match self {
             Self::Read(counts) => return Ok(counts.clone()),
@@ -59,7 +61,7 @@ impl StoredArray {
         };
         let [deep, high, wide] = chunking.shape;
         let slab = depth * high * wide..(depth + 1) * high * wide;
-        let mut lit = Lit::default();
+        let mut lit = LIT.take();
         for ([first_sensor, first_sample], chunk) in chunks {
             CANVAS.with_borrow_mut(|canvas| {
                 let Some(unpacked) = unpack(chunk, chunking.packing, deep * high * wide, canvas) else {
@@ -81,7 +83,11 @@ impl StoredArray {
                 Ok(limits::LIT_VALUES.check(lit.bin.len() as f64)?)
             })?;
         }
-        Ok(lit.into_counts(sensors, samples))
+        let counts = lit.drain(sensors, samples);
+        if size_of_val(&counts.bin[..]) <= scratch::KEPT_BYTES / 8 {
+            LIT.set(lit);
+        }
+        Ok(counts)
     }
 }
 
@@ -197,22 +203,20 @@ impl Lit {
         self.value.truncate(end);
     }
 
-    fn into_counts(self, sensors: usize, samples: usize) -> Counts {
+    /// The counts are in scratch memory, to which the city that uses them gives them back.
+    fn drain(&mut self, sensors: usize, samples: usize) -> Counts {
         let Self { bin, value, pieces } = self;
         let mut counts = Counts::dark(sensors, samples);
-        pieces.iter().for_each(|(sensor, entries)| counts.offsets[sensor + 1] += entries.len() as u32);
+        (counts.bin, counts.value) = (scratch::take(bin.len()), scratch::take(bin.len()));
+        pieces.sort_by_key(|(sensor, _)| *sensor);
+        for (sensor, entries) in pieces.drain(..) {
+            counts.offsets[sensor + 1] += entries.len() as u32;
+            counts.bin.extend_from_slice(&bin[entries.clone()]);
+            counts.value.extend_from_slice(&value[entries]);
+        }
         (0..sensors).for_each(|sensor| counts.offsets[sensor + 1] += counts.offsets[sensor]);
-        if pieces.is_sorted_by_key(|(sensor, _)| sensor) {
-            return Counts { bin, value, ..counts };
-        }
-        (counts.bin, counts.value) = (vec![0; bin.len()], vec![0; bin.len()]);
-        let mut next = counts.offsets.clone();
-        for (sensor, entries) in pieces {
-            let place = next[sensor] as usize..next[sensor] as usize + entries.len();
-            next[sensor] = place.end as u32;
-            counts.bin[place.clone()].copy_from_slice(&bin[entries.clone()]);
-            counts.value[place].copy_from_slice(&value[entries]);
-        }
+        bin.clear();
+        value.clear();
         counts
     }
 }
