@@ -269,6 +269,12 @@ export interface NativeField {
   kind: string
 }
 
+export interface NativeFilterCount {
+  filter: string
+  passed: number
+  failed: number
+}
+
 export interface NativeGeometry {
   sensors: number
   slices: number
@@ -503,6 +509,7 @@ export interface NativeReport {
   /** The events that no filter stopped, and their buffers. */
   passed: number
   buffers: number
+  filters: Array<NativeFilterCount>
   verdicts: Array<NativeVerdicts>
   warnings: Array<NativeWarning>
   lightOutside: [pmt: number, sipm: number]

@@ -88,6 +88,13 @@ pub fn verdicts_from(lists: Vec<NativeVerdicts>) -> Vec<Verdict> {
 }
 
 #[napi(object, object_from_js = false)]
+pub struct NativeFilterCount {
+    pub filter: String,
+    pub passed: u32,
+    pub failed: u32,
+}
+
+#[napi(object, object_from_js = false)]
 pub struct NativeTime {
     pub work: String,
     pub seconds: f64,
@@ -101,6 +108,7 @@ pub struct NativeReport {
     /// The events that no filter stopped, and their buffers.
     pub passed: u32,
     pub buffers: u32,
+    pub filters: Vec<NativeFilterCount>,
     pub verdicts: Vec<NativeVerdicts>,
     pub warnings: Vec<NativeWarning>,
     #[napi(ts_type = "[pmt: number, sipm: number]")]
@@ -117,12 +125,13 @@ impl NativeReport {
     pub fn new(input: String, buffers_of_passed: impl Iterator<Item = usize>) -> Self {
         let (passed, buffers) =
             buffers_of_passed.fold((0, 0), |(events, sum), more| (events + 1, sum + more as u32));
-        let (verdicts, warnings, light_outside, outside_adc, times, events) = Default::default();
+        let (filters, verdicts, warnings, light_outside, outside_adc, times, events) = Default::default();
         Self {
             input,
             read: 0,
             passed,
             buffers,
+            filters,
             verdicts,
             warnings,
             light_outside,
@@ -157,7 +166,15 @@ impl NativeReport {
         Ok(report)
     }
 
-    pub fn with(self, log: Log) -> Self {
+    /// Only a flow passes the verdicts on. Going through them for every batch would wake Node's compiler.
+    pub fn with(self, log: Log, with_verdicts: bool) -> Self {
+        let count = |filter: Filter| {
+            let count = |passed| {
+                log.verdicts.iter().filter(|one| (one.filter, one.passed) == (filter, passed)).count() as u32
+            };
+            let (passed, failed) = (count(true), count(false));
+            (passed + failed > 0).then(|| NativeFilterCount { filter: filter.name().into(), passed, failed })
+        };
         let verdicts_of = |filter: Filter| {
             let reached = log.verdicts.iter().filter(|verdict| verdict.filter == filter);
             let (numbers, passed): (Vec<_>, _) = reached.map(|one| (one.number as f64, one.passed)).unzip();
@@ -169,7 +186,8 @@ impl NativeReport {
         };
         Self {
             read: log.read as u32,
-            verdicts: Filter::ALL.into_iter().filter_map(verdicts_of).collect(),
+            filters: Filter::ALL.into_iter().filter_map(count).collect(),
+            verdicts: Filter::ALL.into_iter().filter(|_| with_verdicts).filter_map(verdicts_of).collect(),
             warnings: crate::failure::warnings(&log.warnings),
             light_outside: log.light_outside.map(|count| count as f64).into(),
             outside_adc: log.outside_adc as f64,

@@ -110,7 +110,7 @@ impl Tasks for Carrier {
         };
         let chores = guarded(|| log.timed("write", &mut write))?;
         log.add_time("compress", Duration::from_nanos(self.chore_nanoseconds.swap(0, Relaxed)));
-        Ok((report.with(log), chores))
+        Ok((report.with(log, self.with_tickets), chores))
     }
 
     fn do_chores(&self, chores: Self::Chores) {

@@ -88,11 +88,11 @@ export class Tally {
       this.#eventsOut += this.cities[0]?.counts === "buffers" ? report.buffers : report.passed;
       this.#buffers += report.buffers;
     }
-    for (const { filter, passed } of report.verdicts) {
-      const counts = this.#filters.get(filter);
-      if (counts) for (const verdict of passed) counts[verdict ? "passed" : "failed"]++;
+    for (const { filter, passed, failed } of report.filters) {
+      const before = this.#filters.get(filter);
+      if (before)
+        this.#filters.set(filter, { passed: before.passed + passed, failed: before.failed + failed });
     }
-    this.#outsideAdc += report.outsideAdc;
     this.#lightOutside.pmt += report.lightOutside[0];
     this.#lightOutside.sipm += report.lightOutside[1];
     for (const { work, seconds } of report.times)
