@@ -80,7 +80,8 @@ impl City for HypathiaCity {
         pack_pmaps(pmaps, &event.triggers, self.steps.pmts().len(), compression)
     }
 
+    /// Bounds the memory of small events whose PMaps keep every SiPM.
     fn events_per_batch(&self) -> usize {
-        8
+        32
     }
 }
