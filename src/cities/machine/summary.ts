@@ -93,6 +93,7 @@ export class Tally {
       if (before)
         this.#filters.set(filter, { passed: before.passed + passed, failed: before.failed + failed });
     }
+    this.#outsideAdc += report.outsideAdc;
     this.#lightOutside.pmt += report.lightOutside[0];
     this.#lightOutside.sipm += report.lightOutside[1];
     for (const { work, seconds } of report.times)
