@@ -33,7 +33,8 @@ pub trait Tasks: Send + Sync + 'static {
 /// How the reports are collected.
 #[derive(Clone, Copy)]
 pub enum Pace {
-    /// They are large: each is handed over at once, and the work waits for those not yet collected.
+    /// They are large: they are handed over one by one, and the work waits for those not yet collected.
+    /// Several at once would live long enough for JavaScript's collector to keep them as old.
     AsAsked,
     /// They are small: the work runs on, and the collector is woken no more often than this.
     Freely(Duration),
@@ -197,13 +198,15 @@ impl<T: Tasks> Engine<T> {
     fn hand_over(&self, board: &mut Board<T>) -> Option<Call> {
         let all_read = board.no_more_sources && board.sources.is_empty();
         let ended = board.running == 0 && (board.halted || all_read && board.written == board.read);
-        let due = match self.pace {
-            Pace::AsAsked => true,
-            Pace::Freely(period) => board.running == 0 || board.collected_at.elapsed() >= period,
+        let (due, most) = match self.pace {
+            Pace::AsAsked => (true, 1),
+            Pace::Freely(period) => {
+                (board.running == 0 || board.collected_at.elapsed() >= period, usize::MAX)
+            }
         };
         let collector = board.collector.take_if(|_| ended || due && !board.reports.is_empty())?;
         board.collected_at = Instant::now();
-        let reports = std::mem::take(&mut board.reports);
+        let reports: Vec<_> = board.reports.drain(..most.min(board.reports.len())).collect();
         let collected = board.failure.take_if(|_| reports.is_empty()).map_or(Ok(reports), Err);
         Some(Box::new(move || collector(collected)))
     }

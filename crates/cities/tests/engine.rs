@@ -124,6 +124,17 @@ fn large_reports_are_made_only_as_they_are_collected_and_closing_frees_the_tasks
 }
 
 #[test]
+fn large_reports_are_handed_over_one_by_one_however_many_wait() {
+    let chores = Arc::new(AtomicU32::new(0));
+    let tasks = Numbers { chores: chores.clone(), ..Numbers::default() };
+    let engine = started(tasks, &threads(2), Pace::AsAsked, &[0, 3]);
+    while chores.load(SeqCst) < 3 {
+        std::thread::yield_now();
+    }
+    assert_eq!([(); 4].map(|()| next(&engine).unwrap()), [vec![0], vec![1], vec![2], vec![]]);
+}
+
+#[test]
 fn an_endless_run_leaves_its_threads_to_another_too() {
     let shared = threads(1);
     let endless = started(Numbers::default(), &shared, PACES[1], &[0, u32::MAX]);

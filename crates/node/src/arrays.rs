@@ -1,16 +1,20 @@
 //! Typed arrays that Rust owns.
 //!
 //! napi's types of the same names point into JavaScript's memory, which a transfer, a resize or the end of a
-//! worker frees while a thread still reads it. These are copied as they come in, on the calling thread, and
-//! handed over without a copy as they go out. `clippy.toml` forbids napi's everywhere else.
+//! worker frees while a thread still reads it. These are copied as they come in, on the calling thread.
+//! `clippy.toml` forbids napi's everywhere else.
 #![allow(clippy::disallowed_types)]
 
 use detsim_core::scratch::Scratch;
 use napi::bindgen_prelude::{self as borrowed, FromNapiValue, ToNapiValue, TypeName, ValidateNapiValue};
-use napi::{ValueType, check_status, sys};
+use napi::{Env, JsValue, ValueType, check_status, sys};
+
+/// Arrays up to this size go out as copies, which the garbage collector frees while they are young. One that
+/// is handed over waits for a full collection, so a stream of small ones would pile up.
+const COPIED_BYTES: usize = 1 << 20;
 
 macro_rules! owned_arrays {
-    ($($name:ident: $element:ty),*) => {$(
+    ($($name:ident, $slice:ident: $element:ty;)*) => {$(
         #[derive(Default)]
         pub struct $name(Scratch<$element>);
 
@@ -66,6 +70,10 @@ macro_rules! owned_arrays {
 
         impl ToNapiValue for $name {
             unsafe fn to_napi_value(env: sys::napi_env, array: Self) -> napi::Result<sys::napi_value> {
+                if size_of_val(&array[..]) <= COPIED_BYTES {
+                    let env = Env::from_raw(env);
+                    return borrowed::$slice::copy_from(&env, &array[..]).map(|copy| copy.raw());
+                }
                 // SAFETY: the caller vouches for the environment.
                 unsafe { ToNapiValue::to_napi_value(env, borrowed::$name::new(array.into_vec())) }
             }
@@ -74,8 +82,15 @@ macro_rules! owned_arrays {
 }
 
 owned_arrays!(
-    Uint8Array: u8, Int16Array: i16, Uint16Array: u16, Int32Array: i32, Uint32Array: u32,
-    BigInt64Array: i64, BigUint64Array: u64, Float32Array: f32, Float64Array: f64
+    Uint8Array, Uint8ArraySlice: u8;
+    Int16Array, Int16ArraySlice: i16;
+    Uint16Array, Uint16ArraySlice: u16;
+    Int32Array, Int32ArraySlice: i32;
+    Uint32Array, Uint32ArraySlice: u32;
+    BigInt64Array, BigInt64ArraySlice: i64;
+    BigUint64Array, BigUint64ArraySlice: u64;
+    Float32Array, Float32ArraySlice: f32;
+    Float64Array, Float64ArraySlice: f64;
 );
 
 /// An array that was transferred looks empty, and would pass for no data.
