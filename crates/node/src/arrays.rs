@@ -70,12 +70,14 @@ macro_rules! owned_arrays {
 
         impl ToNapiValue for $name {
             unsafe fn to_napi_value(env: sys::napi_env, array: Self) -> napi::Result<sys::napi_value> {
-                if size_of_val(&array[..]) <= COPIED_BYTES {
+                // A worker's vector would only lie unused among this thread's spares.
+                let values = array.into_vec();
+                if size_of_val(&values[..]) <= COPIED_BYTES {
                     let env = Env::from_raw(env);
-                    return borrowed::$slice::copy_from(&env, &array[..]).map(|copy| copy.raw());
+                    return borrowed::$slice::copy_from(&env, values).map(|copy| copy.raw());
                 }
                 // SAFETY: the caller vouches for the environment.
-                unsafe { ToNapiValue::to_napi_value(env, borrowed::$name::new(array.into_vec())) }
+                unsafe { ToNapiValue::to_napi_value(env, borrowed::$name::new(values)) }
             }
         }
     )*};
