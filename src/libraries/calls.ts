@@ -57,10 +57,15 @@ export function refuseExtraInMethods(
     if (name === "constructor" || typeof method !== "function") continue;
     const limit = Object.hasOwn(most, name) ? (most[name] as number) : method.length;
     if (limit === Infinity) continue;
+    // A method that is a callback has lost its object, unless it was bound. Then only an index that counts up from 0
+    // tells `Array.from` from a slip.
+    let counted = 0;
     const checked = {
       [name](...given: unknown[]) {
-        // A method that was handed over as a callback has lost its object.
-        refuseExtra(Refusal, name, given, limit, this === undefined);
+        const index = given.length === limit + 1 ? given[limit] : undefined;
+        const counts = typeof index === "number" && index >= 0 && index <= counted;
+        if (index === counted) counted++;
+        refuseExtra(Refusal, name, given, limit, this === undefined || counts);
         return method.apply(this, given);
       },
     };

@@ -132,6 +132,12 @@ export const CASES: Record<string, Case> = {
     const first = (child: Random) => child.draw(uniform());
     return [[5].map(random.child, random).map(first), [first(random.child(5))]];
   },
+  "children by Array.from": () => {
+    const random = Random.seeded(1);
+    const first = (child: Random) => child.draw(uniform());
+    const ids = [5, 9, 2];
+    return [Array.from(ids, random.child.bind(random)).map(first), ids.map((id) => first(random.child(id)))];
+  },
   "draws by Array.from": () => {
     const random = Random.seeded(1);
     const draws = Array.from({ length: 3 }, random.draw.bind(random, uniform()));
