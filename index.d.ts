@@ -321,6 +321,9 @@ export interface NativeInputFile {
   name: string
   /** All that it holds of what the range counts. */
   events: number
+  /** The positions of those that lie in the range. */
+  start: number
+  stop: number
   hasTruth: boolean
   /** Whether it has `/Run/eventMap`. */
   mapped: boolean
@@ -329,8 +332,8 @@ export interface NativeInputFile {
   shapes: [sensors: number, samples: number][]
   /** In ns, where the file tells them. */
   widths: [pmt: number | null, sipm: number | null]
-  /** The positions of the buffers that belong to the same event as the one before. */
-  continuing: Array<number>
+  /** For a file of buffers. An event may have several. */
+  buffers: number
 }
 
 export interface NativeLimit {

@@ -94,7 +94,7 @@ export async function fileInfo(found: Addon.NativeInputFile, nodes: Addon.Native
     writer: settings.has("format_version") ? `detsim ${settings.get("version") ?? ""}`.trim() : "IC",
     city,
     events: found.events,
-    buffers: found.events + found.continuing.length,
+    buffers: found.buffers,
     runNumber: found.runNumber,
     hasTruth: found.hasTruth,
     shapes: new Map(nodes.arrays.map((node, at) => [node, shapeAt(at)])),

@@ -149,7 +149,8 @@ fn joined() -> Made {
 fn an_event_is_its_consecutive_buffers_and_the_range_counts_buffers() {
     let (first, second) = (joined(), joined());
     let mut found = survey(&[&first, &second], 2..7, BUFFERS).unwrap();
-    assert_eq!((found.events(), found.files[0].events, &found.files[0].continuing[..]), (5, 4, &[2][..]));
+    assert_eq!((found.events(), found.files[0].events, found.files[0].buffers), (5, 4, 4));
+    assert_eq!([&found.files[0].chosen, &found.files[1].chosen], [&(2..4), &(0..3)]);
     assert_eq!(found.files[1].shapes, [[2, 200], [3, 5]]);
     assert_eq!(codes(&found), ["repeated-event-ids"]);
     let batches = batches(&mut found);

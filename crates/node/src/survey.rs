@@ -10,6 +10,9 @@ pub struct NativeInputFile {
     pub name: String,
     /// All that it holds of what the range counts.
     pub events: f64,
+    /// The positions of those that lie in the range.
+    pub start: f64,
+    pub stop: f64,
     pub has_truth: bool,
     /// Whether it has `/Run/eventMap`.
     pub mapped: bool,
@@ -20,8 +23,8 @@ pub struct NativeInputFile {
     /// In ns, where the file tells them.
     #[napi(ts_type = "[pmt: number | null, sipm: number | null]")]
     pub widths: Vec<Option<f64>>,
-    /// The positions of the buffers that belong to the same event as the one before.
-    pub continuing: Vec<f64>,
+    /// For a file of buffers. An event may have several.
+    pub buffers: f64,
 }
 
 /// A sensor that has a position or a row in an input of photons.
@@ -64,12 +67,14 @@ impl From<&Survey> for NativeSurvey {
         let file = |file: &InputFile| NativeInputFile {
             name: file.name.clone(),
             events: file.events as f64,
+            start: file.chosen.start as f64,
+            stop: file.chosen.end as f64,
             has_truth: file.has_truth,
             mapped: file.mapped,
             run_number: file.run_number,
             shapes: file.shapes.iter().map(|shape| shape.map(|size| size as u32).into()).collect(),
             widths: file.widths.into(),
-            continuing: file.continuing.iter().map(|&position| position as f64).collect(),
+            buffers: file.buffers as f64,
         };
         let sensors = survey.sensors.iter().map(|sensor| NativeSeenSensor {
             id: sensor.id,

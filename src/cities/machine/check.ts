@@ -68,7 +68,8 @@ export async function checkLegs(legs: Legs, options: LegsOptions & OutputCheckOp
       const prefix = place > 0 ? `${city.schema.city}.` : "";
       for (const [name, sum] of prepared.checksums) checksums[prefix + name] = sum;
     }
-    const inputs = withinRange(whole?.files.slice(0, paths.length) ?? [], event_range);
+    const files = whole?.files.slice(0, paths.length) ?? [];
+    const inputs = files.map(({ name, events, start, stop }) => ({ path: name, events, start, stop }));
     return { problems: problems.found, inputs, apparatusFiles, checksums };
   } finally {
     await session.close();
@@ -87,14 +88,4 @@ async function drain(
     see(reader.survey);
     reader.close();
   }
-}
-
-function withinRange(files: readonly Addon.NativeInputFile[], range: EventRange): CheckReport["inputs"] {
-  let before = 0;
-  return files.map(({ name, events }) => {
-    const within = (position: number) => Math.max(0, Math.min(events, position - before));
-    const [start, stop] = [within(range.start), within(range.stop ?? Number.POSITIVE_INFINITY)];
-    before += events;
-    return { path: name, events, start, stop };
-  });
 }

@@ -32,6 +32,8 @@ pub struct InputFile {
     pub name: String,
     /// All that it holds of what the range counts.
     pub events: usize,
+    /// The positions of those that lie in the range.
+    pub chosen: Range<usize>,
     /// Whether it has `/MC`, and that is read.
     pub has_truth: bool,
     /// Whether it has `/Run/eventMap`.
@@ -41,8 +43,8 @@ pub struct InputFile {
     pub shapes: Vec<[usize; 2]>,
     /// The bins of the PMTs and of the SiPMs, in ns, where the file tells them. One of photons always does.
     pub widths: [Option<f64>; 2],
-    /// The positions of the buffers that belong to the same event as the one before.
-    pub continuing: Vec<usize>,
+    /// For a file of buffers. An event may have several.
+    pub buffers: usize,
 }
 
 /// An event of hits or of photons.
@@ -112,7 +114,7 @@ impl Source {
             run_number: buffers.run_number,
             shapes: buffers.arrays.iter().map(|(_, array)| array.shape).collect(),
             widths: recorded_widths(file)?,
-            continuing: buffers.events.iter().flat_map(|event| event.rows.clone().skip(1)).collect(),
+            buffers: buffers.len(),
             ..known
         })
     }

@@ -78,7 +78,9 @@ impl Survey {
         let mut source = Source::open(input, &self.reads)?;
         let (file, name) = (source.describe(&self.reads)?, &input.name);
         let events = file.events;
-        self.files.push(file);
+        let within = |position: usize| position.saturating_sub(before).min(events);
+        let chosen = within(range.start)..within(range.end.max(range.start));
+        self.files.push(InputFile { chosen: chosen.clone(), ..file });
         if events == 0 && input.hits.is_none() {
             let what = match source.events {
                 Events::Hits(..) => "hits",
@@ -87,8 +89,6 @@ impl Survey {
             };
             self.warn("empty-input", format!("{name}: there are no {what} in this file"));
         }
-        let within = |position: usize| position.saturating_sub(before).min(events);
-        let chosen = within(range.start)..within(range.end.max(range.start));
         if chosen.is_empty() && (events > 0 || before < range.start) {
             return Ok(events);
         }
