@@ -1,24 +1,16 @@
 // Whatever reaches an entry of the addon, it answers with a result or a typed error.
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import {
-  DetsimError,
-  loadDetector,
-  modelConfig,
-  modelPmtTable,
-  modelS1Table,
-  modelSipmTable,
-  run,
-} from "detsim";
-import fc from "fast-check";
+import { loadDetector, modelConfig, modelPmtTable, modelS1Table, modelSipmTable, run } from "detsim";
 import { expect, test } from "vitest";
-import { addon, native } from "../../src/addon/addon.js";
+import { addon } from "../../src/addon/addon.js";
 import { hitsToNative } from "../../src/data/native-hits.js";
 import { modelCalibration } from "../../src/detector/calibration.js";
 import { handleOf, s1HandleOf } from "../../src/detector/tables.js";
 import { data, describeWithData, scratchFolder } from "../support/data.js";
 import { writeHitRows } from "../support/h5.js";
 import { lineEvents } from "../support/runs.js";
+import { covered, survivesIn } from "../support/spoiling.js";
 
 const scratch = scratchFolder();
 const at = (name: string) => join(scratch, name);
@@ -27,85 +19,7 @@ process.chdir(scratch);
 const entries = addon();
 const work = new entries.Work(2);
 
-const AWKWARD = [
-  Number.NaN,
-  Infinity,
-  -Infinity,
-  0,
-  -0,
-  -1,
-  0.5,
-  1,
-  2,
-  1e-9,
-  5e-324,
-  1e-300,
-  1e9,
-  2 ** 31,
-  2 ** 53,
-  1e300,
-  -1e300,
-  Number.MAX_VALUE,
-];
-const awkwardNumber = fc.constantFrom(...AWKWARD);
-const wrongType = fc.constantFrom(undefined, null, "text", {}, [], 7n, true, new Uint8Array(3));
-
-/** Versions of a good value with one thing in it spoilt. */
-function spoilt(good): fc.Arbitrary<unknown> {
-  if (typeof good === "number") return awkwardNumber;
-  if (typeof good === "string")
-    return fc.constantFrom("", "a\0b", scratch, at("absent/file"), "/MC", "/", "x".repeat(5000));
-  if (typeof good === "boolean") return fc.constant(!good);
-  if (ArrayBuffer.isView(good) || Array.isArray(good)) {
-    const Kind = good.constructor;
-    const resized = fc.constantFrom(good.slice(0, 0), good.slice(1), Kind.from([...good, ...good]));
-    if (good.length === 0 || Kind === BigInt64Array) return resized;
-    const one = fc
-      .nat(good.length - 1)
-      .chain((index) => spoilt(good[index]).map((value) => good.with(index, value)));
-    return fc.oneof(resized, one, one);
-  }
-  if (good?.constructor !== Object || Object.keys(good).length === 0) return wrongType;
-  const fields = Object.keys(good).map((key) =>
-    spoilt(good[key]).map((value) => ({ ...good, [key]: value })),
-  );
-  return fc.oneof(...fields);
-}
-
-const covered = new Set<string>();
-
-/** `good` must succeed. Each run spoils one or two of its arguments, or gives one the wrong type. */
-function survives(names: string, good: unknown[], call: (...given) => unknown, numRuns = 300) {
-  for (const name of names.split(" ")) covered.add(name);
-  const spoilOne = (given: unknown[]) =>
-    fc
-      .nat(good.length - 1)
-      .chain((index) =>
-        fc
-          .oneof({ weight: 9, arbitrary: spoilt(good[index]) }, wrongType)
-          .map((value) => given.with(index, value)),
-      );
-  test(names, async () => {
-    await call(...good);
-    const outcomes = new Set<string>();
-    const answers = async (given: unknown[]) => {
-      const error = await native(async () => call(...given)).then(
-        () => undefined,
-        (caught) => caught,
-      );
-      outcomes.add(error ? "error" : "result");
-      if (error) expect(error).toBeInstanceOf(DetsimError);
-      if (error) expect(error.message).not.toMatch(/a bug in detsim/);
-    };
-    await fc.assert(fc.asyncProperty(fc.oneof(spoilOne(good), spoilOne(good).chain(spoilOne)), answers), {
-      seed: 1,
-      numRuns,
-      endOnFailure: true,
-    });
-    expect(outcomes).toContain("error");
-  });
-}
-
+const survives = survivesIn(scratch);
 const floats = (...values: number[]) => Float64Array.from(values);
 const detector = await loadDetector("new");
 const [s1, pmt, sipm] = [
