@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { addon, native } from "../addon/addon.js";
 import { Sensors } from "../data/frames.js";
-import { wrongArgument } from "../libraries/arguments.js";
+import { requireInt32, wrongArgument } from "../libraries/arguments.js";
 import { endsAsMapped } from "../libraries/calls.js";
 import { InputError } from "../libraries/errors.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
@@ -61,9 +61,7 @@ export async function loadDetector(name: string, options: DetectorOptions = {}):
   warnOfUnknownOptions("loadDetector", options, ["runNumber", "onWarning"]);
   if (typeof name !== "string")
     throw wrongArgument("the detector", name, 'a name such as "next100", or a path');
-  const { runNumber = 0 } = options;
-  if (typeof runNumber !== "number" || runNumber !== (runNumber | 0))
-    throw wrongArgument("runNumber", runNumber, "a 32-bit whole number");
+  if (options.runNumber !== undefined) requireInt32("runNumber", options.runNumber);
   const detector = await findDetector(name, options);
   checksumWhenLoaded.set(detector, sha256OfSensors(detector));
   return detector;

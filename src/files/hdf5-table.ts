@@ -123,8 +123,8 @@ function narrowed(
   if (type === "u64" && integers)
     return new BigUint64Array(integers.buffer, integers.byteOffset, integers.length);
   // They were widened from this very type.
-  const numbers = integers ? isNumberType(type) && lowWords(integers) : floats;
-  if (numbers && isNumberType(type)) return castColumn(numbers, type);
+  if (isNumberType(type) && integers) return castColumn(lowWords(integers), type);
+  if (isNumberType(type) && floats) return castColumn(floats, type);
   const values = integers ?? floats ?? texts ?? [];
   return buildColumn(type, values.length, (row) => values[row], subject);
 }

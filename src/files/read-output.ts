@@ -1,7 +1,7 @@
 // Reads files of true waveforms: the outputs of detsim and buffy, ours or IC's.
 import { addon, native } from "../addon/addon.js";
 import { Waveforms } from "../data/waveforms.js";
-import { requirePath, requireWhole, wrongArgument } from "../libraries/arguments.js";
+import { requireInt32, requirePath, requireWhole } from "../libraries/arguments.js";
 import { warnOfUnknownOptions } from "../libraries/options.js";
 import type { Time } from "../libraries/units/index.js";
 import type { FileInfo, Shape } from "./file-info.js";
@@ -64,9 +64,7 @@ export function readOutput(path: string, options?: ReadEventsOptions): OutputFil
     },
     async sensors(chosen) {
       warnOfUnknownOptions("sensors", chosen, ["detector", "runNumber"]);
-      const { runNumber } = chosen ?? {};
-      if (runNumber !== undefined && runNumber !== (Number(runNumber) | 0))
-        throw wrongArgument("runNumber", runNumber, "a 32-bit whole number");
+      if (chosen?.runNumber !== undefined) requireInt32("runNumber", chosen.runNumber);
       const { placeSensors } = await import("./place-sensors.js");
       return placeSensors(withPlanes(await file.info()), chosen);
     },

@@ -26,6 +26,11 @@ export function requireWhole(name: string, value: unknown, least = 0): number {
   throw wrongArgument(name, value, `a whole number from ${least} to 2^53 - 1`);
 }
 
+export function requireInt32(name: string, value: unknown): number {
+  if (typeof value === "number" && value === (value | 0)) return value;
+  throw wrongArgument(name, value, "a 32-bit whole number");
+}
+
 export function requirePath(name: string, value: unknown): string {
   if (typeof value === "string" && value !== "" && !value.includes("\0")) return value;
   throw wrongArgument(name, value, "a path, as a string");

@@ -1,6 +1,7 @@
 // What `inspect`, `show` and `compare` do, for programs. Each loads its tool only when it is called.
 import { type WaveformData, Waveforms } from "../data/waveforms.js";
 import {
+  requireInt32,
   requireObject,
   requirePath,
   requirePositive,
@@ -46,7 +47,7 @@ const RULES = {
     "a detector's name, or the path of a database or a CSV file",
     (name) => typeof name === "string" && name !== "",
   ),
-  runNumber: rule("a 32-bit whole number", (value) => typeof value === "number" && value === (value | 0)),
+  runNumber: requireInt32,
   onProgress: rule("a function", (value) => typeof value === "function"),
   signal: rule("an AbortSignal", (signal) => typeof Object(signal).throwIfAborted === "function"),
 } satisfies Record<string, Rule>;

@@ -36,7 +36,7 @@ export function electronicsOf({ raw, trace, width, s2 }: Light): Partial<Electro
   let scatter = 0;
   for (let sensor = 0; sensor < pmt.sensors; sensor++) {
     const samples = pmt.sensor(sensor).subarray(0, quiet);
-    const mean = samples.reduce((sum, value) => sum + value, 0) / quiet;
+    const mean = total(samples) / quiet;
     scatter += samples.reduce((sum, value) => sum + (value - mean) ** 2, 0);
   }
   const pmts = { pmtBaseline: level / pmt.sensors, pmtNoise: Math.sqrt(scatter / quiet / pmt.sensors) };

@@ -7,6 +7,7 @@ import { runOf, type SensorOptions } from "../../files/place-sensors.js";
 import { couplingsOf } from "../../files/read-raw.js";
 import { DetsimError } from "../../libraries/errors.js";
 import type { Light } from "../inspect/light/light.js";
+import { total } from "../inspect/numbers.js";
 import type { Output } from "../inspect/output.js";
 import type { RawPmtData } from "./data.js";
 
@@ -56,7 +57,7 @@ export function rawPmtOf(
   return {
     sensor,
     start: (first * width) / 1000,
-    baseline: samples.subarray(0, baselineSamples).reduce((sum, value) => sum + value, 0) / baselineSamples,
+    baseline: total(samples.subarray(0, baselineSamples)) / baselineSamples,
     raw: [...samples.subarray(first, end)],
     pulse: Array.from(pulse.subarray(first, end), (value) => Math.round(10 * value) / 10),
     isRestored: coupling !== undefined,

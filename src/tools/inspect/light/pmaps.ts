@@ -76,7 +76,7 @@ export function pmapLight({ number, timestamp, s1, s2 }: Pmap, scene: Scene, pat
   const all = [...s1Slices, ...s2Slices].flat();
   if (
     !all.every(
-      ({ start, stop, charge }) => start <= stop && stop < LATEST_BIN * pmtWidth && charge - charge === 0,
+      ({ start, stop, charge }) => start <= stop && stop < LATEST_BIN * pmtWidth && Number.isFinite(charge),
     )
   )
     throw refuse("a slice with an impossible time, width or charge", "make the file again");
