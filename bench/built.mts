@@ -15,6 +15,7 @@ export const { pipe }: typeof import("../src/libraries/pipeline/index.js") =
 
 // What the package does not export.
 export const { expandPath }: typeof import("../src/cities/config/index.js") = fromDist("cities/config/index");
+export const { messageOf }: typeof import("../src/libraries/errors.js") = fromDist("libraries/errors");
 export const { CHAMBERS }: typeof import("../src/detector/built-in.js") = fromDist("detector/built-in");
 export const { handleOf }: typeof import("../src/detector/tables.js") = fromDist("detector/tables");
 export const { runJob, defaultThreads }: typeof import("../src/addon/work.js") = fromDist("addon/work");

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { messageOf } from "./built.mjs";
 import { type Context, FULL, isMissing, type Plan, QUICK, type Setting } from "./context.mjs";
 import { describeMachine, startIc, startPython, watchStolenTime } from "./machine.mjs";
 import { writeReport } from "./report.mjs";
@@ -52,8 +53,6 @@ function readFlags(): Flags {
 
 const say = (text: string) =>
   console.error(`[${(performance.now() / 1000).toFixed(0).padStart(4)} s] ${text}`);
-
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 /** Makes each thing once, when it is first asked for. */
 function once<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {

@@ -8,7 +8,7 @@ export interface Spread {
   readonly samples: readonly number[];
 }
 
-export const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
+export const sum = (values: Iterable<number>) => [...values].reduce((total, value) => total + value, 0);
 
 export function spreadOf(samples: readonly number[]): Spread {
   const sorted = samples.toSorted((a, b) => a - b);

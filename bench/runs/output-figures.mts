@@ -23,14 +23,13 @@ function addWaveforms(buffer: Pick<TriggeredBuffer, "pmt" | "sipm">, add: Add): 
 
 /** Numbers of peaks and slices change in rare jumps, so their scatter would say nothing. */
 function addPmap({ s2 }: Pmap, add: Add): void {
-  const total = (values: Float64Array) => values.reduce((all, value) => all + value, 0);
-  const charge = sum(s2.map(({ pmts }) => total(pmts.charge)));
+  const charge = sum(s2.map(({ pmts }) => sum(pmts.charge)));
   const byTime = sum(
-    s2.map(({ slices }) => total(slices.energy.map((energy, at) => energy * (slices.time[at] ?? 0)))),
+    s2.map(({ slices }) => sum(slices.energy.map((energy, at) => energy * (slices.time[at] ?? 0)))),
   );
   add("pmt charge", charge);
   add("mean time", charge && byTime / charge);
-  add("sipm charge", sum(s2.map(({ sipms }) => total(sipms.charge))));
+  add("sipm charge", sum(s2.map(({ sipms }) => sum(sipms.charge))));
   add("sipm slices above zero", sum(s2.map(({ sipms }) => sipms.charge.filter((one) => one > 0).length)));
 }
 
